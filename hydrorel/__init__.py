@@ -1,0 +1,1 @@
+"""Earthquake reliability of water networks."""

@@ -1,0 +1,65 @@
+"""The toolkit's constants, named as in epanet2_enums.h without the EN_ prefix."""
+
+# Node properties
+ELEVATION = 0
+EMITTER = 3
+DEMAND = 9
+HEAD = 10
+DEMANDFLOW = 31
+FULLDEMAND = 32
+
+# Link properties
+DIAMETER = 0
+LENGTH = 1
+ROUGHNESS = 2
+MINORLOSS = 3
+INITSTATUS = 4
+INITSETTING = 5
+FLOW = 8
+STATUS = 11
+PUMP_POWER = 18
+LEAK_AREA = 26
+LEAK_EXPAN = 27
+
+# Counts
+NODECOUNT = 0
+LINKCOUNT = 2
+CONTROLCOUNT = 5
+
+# Node types
+JUNCTION = 0
+RESERVOIR = 1
+TANK = 2
+
+# Link types
+CVPIPE = 0
+PIPE = 1
+PUMP = 2
+
+# Link statuses
+CLOSED = 0
+OPEN = 1
+
+# Options
+TRIALS = 0
+ACCURACY = 1
+FLOWCHANGE = 6
+HEADLOSSFORM = 7
+UNBALANCED = 14
+CHECKFREQ = 15
+MAXCHECK = 16
+DAMPLIMIT = 17
+EMITBACKFLOW = 24
+PRESS_UNITS = 25
+
+# Statistics
+ITERATIONS = 0
+
+# Option values
+PDA = 1
+METERS = 2
+INITFLOW = 10
+
+# Lower return codes are warnings.
+FIRST_ERROR = 100
+ILL_CONDITIONED = 110

@@ -1,0 +1,1 @@
+"""Reading a model and its side tables."""

@@ -1,0 +1,109 @@
+"""A water network as plain arrays, in SI and in EPANET's order."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hydrorel.arrays import Flags, Floats, Ints
+from hydrorel.epanet import codes
+from hydrorel.errors import InputError, closest
+from hydrorel.network.units import Units
+
+
+@dataclass(frozen=True)
+class PressureDemand:
+    """delivered = demand * ((pressure - minimum) / (required - minimum)) ** exponent, from none to all."""
+
+    minimum_m: float
+    required_m: float
+    exponent: float
+
+    def share_delivered(self, pressure_m: Floats) -> Floats:
+        span = self.required_m - self.minimum_m
+        return np.clip((pressure_m - self.minimum_m) / span, 0, 1) ** self.exponent
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Junctions come first among the nodes. Pipes may stand anywhere among the links."""
+
+    name: str
+    text: bytes  # of the .inp file
+    encoding: str
+    units: Units
+    headloss: str  # H-W, D-W or C-M
+    accuracy: float
+    flow_change_m3s: float  # 0 for no limit
+    pressure_demand: PressureDemand | None  # None if the file is demand-driven
+    warnings: tuple[str, ...]
+
+    node_ids: tuple[str, ...]
+    node_types: Ints
+    elevation_m: Floats  # a tank's bottom, a reservoir's head
+    demand_m3s: Floats  # of each junction, at time zero
+
+    link_ids: tuple[str, ...]
+    link_types: Ints
+    link_start: Ints
+    link_end: Ints
+
+    pipe_links: Ints  # each pipe's place among the links
+    length_m: Floats
+    diameter_m: Floats
+    roughness: Floats  # as in the file
+    minor_loss: Floats
+    background_leakage: Floats  # each pipe's area and expansion, as in the file's [LEAKAGE]
+
+    @cached_property
+    def pipe_ids(self) -> tuple[str, ...]:
+        return tuple(self.link_ids[link] for link in self.pipe_links)
+
+    @property
+    def junction_ids(self) -> tuple[str, ...]:
+        return self.node_ids[: len(self.demand_m3s)]
+
+    @property
+    def consumers(self) -> Flags:
+        return self.demand_m3s > 0
+
+    @property
+    def sources(self) -> Ints:
+        """Reservoirs, tanks, and junctions with a negative demand, such as wells."""
+        fixed_heads = np.arange(len(self.demand_m3s), len(self.node_ids))
+        return np.concatenate([np.flatnonzero(self.demand_m3s < 0), fixed_heads])
+
+    @property
+    def total_demand_m3s(self) -> float:
+        return float(self.demand_m3s[self.consumers].sum())
+
+    @cached_property
+    def midpoint_elevation_m(self) -> Floats:
+        """The mean of each pipe's ends. A reservoir end is left out, unless both are reservoirs."""
+        ends = np.stack([self.link_start[self.pipe_links], self.link_end[self.pipe_links]])
+        on_ground = self.node_types[ends] != codes.RESERVOIR
+        counted = on_ground | ~on_ground.any(axis=0)
+        elevation: Floats = (self.elevation_m[ends] * counted).sum(axis=0) / counted.sum(axis=0)
+        return elevation
+
+    @cached_property
+    def _pipe_places(self) -> dict[str, int]:
+        return {pipe: place for place, pipe in enumerate(self.pipe_ids)}
+
+    def pipe_index(self, pipe: str) -> int:
+        if pipe in self._pipe_places:
+            return self._pipe_places[pipe]
+        if pipe in self.link_ids:
+            kind = "pump" if self.link_types[self.link_ids.index(pipe)] == codes.PUMP else "valve"
+            raise InputError(f"{pipe!r} is a {kind} in {self.name}, not a pipe. Give a pipe's ID.")
+        raise self._unknown("pipe", pipe, self.pipe_ids)
+
+    def junction_index(self, junction: str) -> int:
+        if junction not in self.junction_ids:
+            raise self._unknown("junction", junction, self.junction_ids)
+        return self.junction_ids.index(junction)
+
+    def _unknown(self, kind: str, name: str, known: tuple[str, ...]) -> InputError:
+        match = closest(name, known)
+        remedy = f"Did you mean {match!r}?" if match else f"Use an ID from its [{kind.upper()}S] section."
+        return InputError(f"{self.name} has no {kind} {name!r}. {remedy}")
