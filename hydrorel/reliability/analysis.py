@@ -1,0 +1,146 @@
+"""One reliability analysis: choose states by a plan, have them evaluated, and sum up."""
+
+import functools
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hydrorel.arrays import Floats, States
+from hydrorel.reliability.components import Changes, Components
+from hydrorel.reliability.distribution import Distribution, cdf
+from hydrorel.reliability.enumeration import all_states, likeliest_states
+from hydrorel.reliability.evaluator import Evaluator
+from hydrorel.reliability.notable import NotableStates, StateList
+from hydrorel.reliability.plan import REPLICATES, Plan
+from hydrorel.reliability.remainder import Remainder
+from hydrorel.reliability.sampling import Stream, plain_stream, sobol_stream
+from hydrorel.reliability.statistics import Evidence, Statistics, summarise
+from hydrorel.reliability.tally import Tally
+from hydrorel.reliability.workers import Batch, Job, run_batches
+
+# Takes the states done and the states planned so far.
+Progress = Callable[[int, int], None]
+
+# Batches depend on the system's size alone, never on the workers, so one seed gives one result.
+_COMPONENT_STATES_PER_BATCH = 100_000
+_BATCH_SIZE_LIMITS = (4, 256)
+
+
+@dataclass(frozen=True)
+class Analysis:
+    statistics: Statistics
+    notable: NotableStates
+    watched_columns: list[int]
+    distributions: list[tuple[Distribution, float]]
+
+    def cdf(self, column: int) -> tuple[Floats, Floats]:
+        return cdf(self.distributions, self.watched_columns.index(column))
+
+
+def analyse(
+    components: Components,
+    evaluator: Evaluator,
+    reference: Floats,
+    plan: Plan,
+    *,
+    watch: Iterable[int] = (),
+    workers: int = 1,
+    progress: Progress = lambda done, planned: None,
+) -> Analysis:
+    """`reference` holds the undamaged system's values. Column 0 and those in `watch` get a CDF."""
+    plan.check_feasible(components)
+    watched = sorted({0, *watch})
+    run = _Run(components, Job(evaluator, reference, np.array(watched)), workers, progress)
+    enumerated: list[Changes] = []
+    if plan.method == "full":
+        run.enumerate(all_states(components, run.batch_size), components.state_count)
+    elif plan.method != "mc":
+        enumerated = likeliest_states(components, functools.partial(plan.enumerates, components))
+        starts = range(0, len(enumerated), run.batch_size)
+        run.enumerate(
+            (components.as_states(enumerated[i : i + run.batch_size]) for i in starts), len(enumerated)
+        )
+
+    if plan.samples and not run.evidence.exhaustive:
+        generators = np.random.default_rng(plan.seed).spawn(min(REPLICATES, plan.budget - len(enumerated)))
+        if plan.method == "mc":
+            run.sample([plain_stream(components, rng) for rng in generators], 1.0, plan)
+        else:
+            remainder = Remainder(components, evaluator.severity(), enumerated)
+            if remainder.probability > 0:  # it can underflow
+                run.sample([sobol_stream(remainder, rng) for rng in generators], remainder.probability, plan)
+
+    distributions = list(zip((run.enumerated_values, run.sampled_values), run.evidence.weights, strict=True))
+    return Analysis(run.statistics(), run.notable, watched, distributions)
+
+
+class _Run:
+    """Everything that an analysis accumulates."""
+
+    def __init__(self, components: Components, job: Job, workers: int, progress: Progress) -> None:
+        self._components = components
+        self._job = job
+        self._workers = workers
+        self._progress = progress
+        self._done = 0
+        self.batch_size = int(np.clip(_COMPONENT_STATES_PER_BATCH // len(components), *_BATCH_SIZE_LIMITS))
+        self.evidence = Evidence(Tally.empty(len(job.reference)), components.log_likeliest)
+        self.notable = NotableStates(len(components), job.reference[0])
+        self.enumerated_values = Distribution(len(job.watched_columns))
+        self.sampled_values = Distribution(len(job.watched_columns))
+
+    def statistics(self) -> Statistics:
+        return summarise(self.evidence, self._job.reference, self._job.evaluator.limits())
+
+    def enumerate(self, groups: Iterable[States], count: int) -> None:
+        components = self._components
+        batches = (
+            Batch(states, np.exp(components.log_probability(states) - components.log_likeliest))
+            for states in groups
+        )
+        tallies = (tally for _, tally in self._evaluate(batches, count, self.enumerated_values))
+        total = sum(tallies, self.evidence.enumerated)
+        self.evidence = replace(self.evidence, enumerated=total, exhaustive=count == components.state_count)
+
+    def sample(self, streams: Sequence[Stream], probability: float, plan: Plan) -> None:
+        """Extend every replicate in rounds, until the tolerance is met or the budget is spent."""
+        replicates = [Tally.empty(len(self._job.reference))] * len(streams)
+        budget = plan.budget - self._done
+        target = plan.first_samples(probability)
+        while True:
+            target = min(target, budget)
+            more = [len(range(i, target, len(streams))) - tally.states for i, tally in enumerate(replicates)]
+            for batch, tally in self._evaluate(self._draw(streams, more), sum(more), self.sampled_values):
+                replicates[batch.replicate] += tally
+            self.evidence = replace(
+                self.evidence,
+                replicates=tuple(replicates),
+                sampled_probability=probability,
+                independent_samples=plan.method == "mc",
+            )
+            half_width = self.statistics().sampling_half_width[0]
+            if target == budget or half_width <= plan.tolerance:
+                return
+            target = plan.next_samples(target, half_width)
+
+    def _draw(self, streams: Sequence[Stream], counts: Sequence[int]) -> Iterator[Batch]:
+        for replicate, (stream, count) in enumerate(zip(streams, counts, strict=True)):
+            for first in range(0, count, self.batch_size):
+                states = stream(min(self.batch_size, count - first))
+                yield Batch(states, np.ones(len(states)), replicate)
+
+    def _evaluate(
+        self, batches: Iterable[Batch], count: int, distribution: Distribution
+    ) -> Iterator[tuple[Batch, Tally]]:
+        planned = self._done + count
+        self._progress(self._done, planned)
+        for batch, outcome in run_batches(self._job, batches, self._workers):
+            states = batch.states[outcome.solved]
+            distribution.add(outcome.watched, batch.weights[outcome.solved])
+            self.notable.add(
+                StateList(states, self._components.log_probability(states), outcome.watched[:, 0])
+            )
+            self._done += len(batch.states)
+            self._progress(self._done, planned)
+            yield batch, outcome.tally

@@ -1,0 +1,58 @@
+"""The few solved states worth naming."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hydrorel.arrays import Floats, Ints, States
+
+_KEPT = 10
+# A smaller loss of performance is solver noise.
+_SMALLEST_LOSS = 1e-6
+
+
+@dataclass(frozen=True)
+class StateList:
+    states: States
+    log_probability: Floats
+    performance: Floats
+
+    def take(self, rows: Ints) -> "StateList":
+        return StateList(self.states[rows], self.log_probability[rows], self.performance[rows])
+
+    def __add__(self, other: "StateList") -> "StateList":
+        return StateList(
+            np.concatenate([self.states, other.states]),
+            np.concatenate([self.log_probability, other.log_probability]),
+            np.concatenate([self.performance, other.performance]),
+        )
+
+    def first_distinct(self, order: Ints) -> "StateList":
+        rows: dict[bytes, int] = {}
+        for row in order.tolist():
+            rows.setdefault(self.states[row].tobytes(), row)
+            if len(rows) == _KEPT:
+                break
+        return self.take(np.array(list(rows.values()), dtype=np.int64))
+
+
+class NotableStates:
+    """The likeliest states, the costliest (probability times loss) and the worst."""
+
+    def __init__(self, components: int, reference_performance: float) -> None:
+        self._reference = reference_performance
+        nothing = StateList(np.empty((0, components), dtype=np.uint8), np.empty(0), np.empty(0))
+        self.likeliest = self.costliest = self.worst = nothing
+
+    def add(self, batch: StateList) -> None:
+        seen = self.likeliest + batch
+        self.likeliest = seen.first_distinct(np.argsort(-seen.log_probability, kind="stable"))
+
+        harmful = batch.take(np.flatnonzero(batch.performance < self._reference - _SMALLEST_LOSS))
+        seen = self.costliest + harmful
+        log_cost = seen.log_probability + np.log(self._reference - seen.performance)
+        self.costliest = seen.first_distinct(np.argsort(-log_cost, kind="stable"))
+
+        seen = self.worst + harmful
+        level = np.round(seen.performance / _SMALLEST_LOSS)
+        self.worst = seen.first_distinct(np.lexsort((-seen.log_probability, level)))
