@@ -1,0 +1,1 @@
+"""Repair rates, one module per published model, and the damage probabilities that follow."""

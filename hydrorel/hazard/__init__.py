@@ -1,0 +1,1 @@
+"""Ground motion, one module per published model."""

@@ -1,0 +1,1 @@
+"""Pressure-driven steady states of a damaged network."""

@@ -1,0 +1,40 @@
+"""What an engine takes and returns."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from hydrorel.arrays import Flags, Floats, States
+from hydrorel.hydraulics.settings import Attempt
+from hydrorel.network.model import Network
+
+
+@dataclass(frozen=True)
+class RawSolutions:
+    """Solver output in SI, one row per state, before any check."""
+
+    converged: Flags
+    head_m: Floats  # per junction
+    delivered_m3s: Floats  # per junction, without emitter or leakage flow
+    flow_m3s: Floats  # per link; for a damaged pipe, in its first half
+    passable: Flags  # per link: open from end to end
+    water_lost_m3s: Floats  # through all outlets
+    imbalance_m3s: Floats  # the net outflow of all nodes together, which should be zero
+
+    @classmethod
+    def blank(cls, network: Network, states: int) -> "RawSolutions":
+        junctions, links = (states, len(network.junction_ids)), (states, len(network.link_ids))
+        return cls(
+            converged=np.zeros(states, dtype=bool),
+            head_m=np.zeros(junctions),
+            delivered_m3s=np.zeros(junctions),
+            flow_m3s=np.zeros(links),
+            passable=np.zeros(links, dtype=bool),
+            water_lost_m3s=np.zeros(states),
+            imbalance_m3s=np.zeros(states),
+        )
+
+
+class Engine(Protocol):
+    def solve(self, states: States, attempt: Attempt) -> RawSolutions: ...

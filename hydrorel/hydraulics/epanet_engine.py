@@ -1,0 +1,86 @@
+"""The default engine: one EPANET project in memory, damaged and repaired for each state."""
+
+import numpy as np
+
+from hydrorel.arrays import States
+from hydrorel.epanet import codes
+from hydrorel.hydraulics.damage import LEAK
+from hydrorel.hydraulics.engine import RawSolutions
+from hydrorel.hydraulics.injection import Injector
+from hydrorel.hydraulics.settings import Attempt, HydraulicSettings
+from hydrorel.network.model import Network
+from hydrorel.network.opening import open_project
+
+_NODE_RESULTS = (codes.HEAD, codes.DEMANDFLOW, codes.DEMAND)
+_LINK_RESULTS = (codes.FLOW, codes.STATUS)
+
+
+class EpanetEngine:
+    def __init__(self, network: Network, settings: HydraulicSettings) -> None:
+        self._network = network
+        self._project = project = open_project(network.text)
+        law, unit_m = settings.pressure_demand, network.units.pressure_m
+        if law != network.pressure_demand:
+            project.set_pressure_driven(law.minimum_m / unit_m, law.required_m / unit_m, law.exponent)
+        project.set_option(codes.EMITBACKFLOW, 0)
+        # No extra trials with frozen statuses: they converge on a network that is not the model's.
+        project.set_option(codes.UNBALANCED, 0)
+        self._injector = Injector(project, network, settings.leak_ratio)
+
+    def solve(self, states: States, attempt: Attempt) -> RawSolutions:
+        network, project = self._network, self._project
+        self._configure(attempt)
+        slots = states.sum(axis=1, dtype=np.int64)
+        width = 2 * int(slots.max())
+        node_values = np.zeros((len(states), len(_NODE_RESULTS), len(network.node_ids) + width))
+        link_values = np.zeros((len(states), len(_LINK_RESULTS), len(network.link_ids) + width))
+        node_address, (node_row, node_step, _) = node_values.ctypes.data, node_values.strides
+        link_address, (link_row, link_step, _) = link_values.ctypes.data, link_values.strides
+        trials = np.empty(len(states))
+
+        rows, pipes = np.nonzero(states)
+        kinds = states[rows, pipes]
+        edges = np.searchsorted(rows, np.arange(len(states) + 1)).tolist()
+        pipe_list, kind_list = pipes.tolist(), kinds.tolist()
+        # In order of size, so that few slots have to be added or deleted.
+        for row in np.argsort(slots, kind="stable").tolist():
+            damaged = slice(edges[row], edges[row + 1])
+            self._injector.inject(pipe_list[damaged], kind_list[damaged])
+            trials[row] = project.solve()
+            for place, quantity in enumerate(_NODE_RESULTS):
+                project.read_nodes(quantity, node_address + row * node_row + place * node_step)
+            for place, quantity in enumerate(_LINK_RESULTS):
+                project.read_links(quantity, link_address + row * link_row + place * link_step)
+            project.close_solver()
+            self._injector.repair(pipe_list[damaged])
+
+        junctions, links, units = len(network.junction_ids), len(network.link_ids), network.units
+        head, delivered, outflow = node_values.transpose(1, 0, 2)
+        flow, status = link_values.transpose(1, 0, 2)
+        # After the model's links come each slot's outlet and spare pipe.
+        last_slot = np.cumsum(kinds, dtype=np.int64) - (np.cumsum(slots) - slots)[rows] - 1
+        passable = status[:, :links] != codes.CLOSED
+        second_half_open = status[rows, links + 2 * last_slot + 1] != codes.CLOSED
+        passable[rows, network.pipe_links[pipes]] &= (kinds == LEAK) & second_half_open
+        return RawSolutions(
+            converged=trials <= attempt.trials,
+            head_m=head[:, :junctions] * units.length_m,
+            delivered_m3s=delivered[:, :junctions] * units.flow_m3s,
+            flow_m3s=flow[:, :links] * units.flow_m3s,
+            passable=passable,
+            # Summed in order: the padding, which depends on the batch, must not move the last bit.
+            water_lost_m3s=sum(flow[:, links::2].T, np.zeros(len(states))) * units.flow_m3s,
+            imbalance_m3s=outflow.sum(axis=1) * units.flow_m3s,
+        )
+
+    def _configure(self, attempt: Attempt) -> None:
+        accuracy, flow_change = attempt.tolerances(self._network)
+        for option, value in (
+            (codes.CHECKFREQ, attempt.checkfreq),
+            (codes.MAXCHECK, attempt.maxcheck),
+            (codes.DAMPLIMIT, attempt.damplimit),
+            (codes.ACCURACY, accuracy),
+            (codes.FLOWCHANGE, flow_change),
+            (codes.TRIALS, attempt.trials),
+        ):
+            self._project.set_option(option, value)

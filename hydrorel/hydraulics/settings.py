@@ -1,0 +1,69 @@
+"""What a hydraulic solve assumes, and the solver settings that it tries in turn."""
+
+from dataclasses import dataclass
+
+from hydrorel.errors import InputError, check_choice, check_number
+from hydrorel.network.model import Network, PressureDemand
+
+ENGINES = ("epanet", "wntr")
+DEFAULT_PRESSURE_DEMAND = PressureDemand(minimum_m=0.0, required_m=20.0, exponent=0.5)
+DEFAULT_LEAK_RATIO = 1 / 6
+# EPANET refuses a narrower span between the minimum and the required pressure.
+_NARROWEST_SPAN = 0.1
+
+
+@dataclass(frozen=True)
+class HydraulicSettings:
+    engine: str
+    pressure_demand: PressureDemand
+    leak_ratio: float
+
+
+def choose_settings(
+    network: Network,
+    engine: str = "epanet",
+    required_pressure: float | None = None,
+    leak_ratio: float = DEFAULT_LEAK_RATIO,
+) -> HydraulicSettings:
+    check_choice("--engine", engine, ENGINES)
+    check_number("--leak-ratio", leak_ratio, 0, 1, exclude_low=True)
+    if network.total_demand_m3s == 0:
+        raise InputError(
+            f"{network.name} has no demand at time zero, so there is no service to measure. "
+            "Give its junctions demands, or move its Pattern Start to an hour that has some."
+        )
+    law = network.pressure_demand or DEFAULT_PRESSURE_DEMAND
+    if required_pressure is not None:
+        lowest = law.minimum_m + _NARROWEST_SPAN * max(network.units.pressure_m, 1)
+        check_number("--required-pressure (m)", required_pressure, lowest, exclude_low=True)
+        law = PressureDemand(law.minimum_m, required_pressure, law.exponent)
+    return HydraulicSettings(engine, law, leak_ratio)
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """EPANET's options of the same names."""
+
+    checkfreq: int
+    maxcheck: int
+    damplimit: float
+    accuracy: float
+    flowchange: float  # as a share of the total demand; 0 for no limit
+    trials: int
+
+    def tolerances(self, network: Network) -> tuple[float, float]:
+        """ACCURACY, and FLOWCHANGE in the file's units. The file's own hold where they are tighter."""
+        limits_m3s = (self.flowchange * network.total_demand_m3s, network.flow_change_m3s)
+        flow_change = min((limit for limit in limits_m3s if limit), default=0) / network.units.flow_m3s
+        return min(self.accuracy, network.accuracy), flow_change
+
+
+# The first waits one trial longer than EPANET's default before it checks statuses. A check on the
+# second trial shuts outlets that then have to reopen from zero flow, which doubles the trials on Net6.
+ATTEMPTS = (
+    Attempt(checkfreq=3, maxcheck=10, damplimit=0.0, accuracy=1e-3, flowchange=0.0, trials=60),
+    Attempt(checkfreq=2, maxcheck=10, damplimit=0.0, accuracy=1e-4, flowchange=1e-4, trials=200),
+    Attempt(checkfreq=10, maxcheck=100, damplimit=0.01, accuracy=1e-4, flowchange=1e-5, trials=400),
+    Attempt(checkfreq=1, maxcheck=0, damplimit=0.0, accuracy=1e-4, flowchange=1e-4, trials=400),
+    Attempt(checkfreq=5, maxcheck=50, damplimit=1.0, accuracy=1e-4, flowchange=0.0, trials=400),
+)
