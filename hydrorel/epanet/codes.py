@@ -3,6 +3,7 @@
 # Node properties
 ELEVATION = 0
 EMITTER = 3
+TANKLEVEL = 8
 DEMAND = 9
 HEAD = 10
 DEMANDFLOW = 31

@@ -99,7 +99,7 @@ class Project:
     def control(self, index: int) -> tuple[int, int, float, int, float]:
         """A simple control's type, link, setting, node and level."""
         kind, link, setting, node, level = c_int(), c_int(), c_double(), c_int(), c_double()
-        self.call("EN_getcontrol", index, *map(byref, (kind, link, setting, node, level)))
+        self.call("EN_getcontrol", index, byref(kind), byref(link), byref(setting), byref(node), byref(level))
         return kind.value, link.value, setting.value, node.value, level.value
 
     def link_nodes(self, link: int) -> tuple[int, int]:

@@ -18,8 +18,10 @@ class RawSolutions:
     head_m: Floats  # per junction
     delivered_m3s: Floats  # per junction, without emitter or leakage flow
     flow_m3s: Floats  # per link; for a damaged pipe, in its first half
+    through_m3s: Floats  # per link: the flow that gets from one end to the other
     passable: Flags  # per link: open from end to end
     water_lost_m3s: Floats  # through all outlets
+    backflow_m3s: Floats  # into the network through all outlets, which should be zero
     imbalance_m3s: Floats  # the net outflow of all nodes together, which should be zero
 
     @classmethod
@@ -30,10 +32,17 @@ class RawSolutions:
             head_m=np.zeros(junctions),
             delivered_m3s=np.zeros(junctions),
             flow_m3s=np.zeros(links),
+            through_m3s=np.zeros(links),
             passable=np.zeros(links, dtype=bool),
             water_lost_m3s=np.zeros(states),
+            backflow_m3s=np.zeros(states),
             imbalance_m3s=np.zeros(states),
         )
+
+
+def through_flow(first_half: Floats, second_half: Floats) -> Floats:
+    """What passes both halves of a damaged pipe. Nothing does if both flow towards the middle."""
+    return np.clip(0, np.minimum(first_half, second_half), np.maximum(first_half, second_half))
 
 
 class Engine(Protocol):

@@ -5,7 +5,7 @@ import numpy as np
 from hydrorel.arrays import States
 from hydrorel.epanet import codes
 from hydrorel.hydraulics.damage import LEAK
-from hydrorel.hydraulics.engine import RawSolutions
+from hydrorel.hydraulics.engine import RawSolutions, through_flow
 from hydrorel.hydraulics.injection import Injector
 from hydrorel.hydraulics.settings import Attempt, HydraulicSettings
 from hydrorel.network.model import Network
@@ -59,17 +59,23 @@ class EpanetEngine:
         flow, status = link_values.transpose(1, 0, 2)
         # After the model's links come each slot's outlet and spare pipe.
         last_slot = np.cumsum(kinds, dtype=np.int64) - (np.cumsum(slots) - slots)[rows] - 1
+        first_half, second_half = (rows, network.pipe_links[pipes]), (rows, links + 2 * last_slot + 1)
         passable = status[:, :links] != codes.CLOSED
-        second_half_open = status[rows, links + 2 * last_slot + 1] != codes.CLOSED
-        passable[rows, network.pipe_links[pipes]] &= (kinds == LEAK) & second_half_open
+        passable[first_half] &= (kinds == LEAK) & (status[second_half] != codes.CLOSED)
+        flow *= units.flow_m3s
+        through = flow[:, :links].copy()
+        through[first_half] = through_flow(flow[first_half], flow[second_half]) * passable[first_half]
+        outlets = flow[:, links::2]
         return RawSolutions(
             converged=trials <= attempt.trials,
             head_m=head[:, :junctions] * units.length_m,
             delivered_m3s=delivered[:, :junctions] * units.flow_m3s,
-            flow_m3s=flow[:, :links] * units.flow_m3s,
+            flow_m3s=flow[:, :links],
+            through_m3s=through,
             passable=passable,
             # Summed in order: the padding, which depends on the batch, must not move the last bit.
-            water_lost_m3s=sum(flow[:, links::2].T, np.zeros(len(states))) * units.flow_m3s,
+            water_lost_m3s=sum(outlets.T, np.zeros(len(states))),
+            backflow_m3s=-np.minimum(outlets, 0).sum(axis=1),
             imbalance_m3s=outflow.sum(axis=1) * units.flow_m3s,
         )
 

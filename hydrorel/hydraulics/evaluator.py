@@ -47,9 +47,11 @@ class HydraulicEvaluator:
         quantities = {
             "serviceability": solutions.serviceability,
             "water_lost": solutions.water_lost_m3s,
+            "negative_pressure": solutions.relies_on_negative_pressure,
             "flow": solutions.flow_m3s,
             "delivered": solutions.delivered_m3s,
             "pressure": solutions.pressure_m,
+            "isolated": solutions.isolated,
             "served": (solutions.delivered_m3s >= enough) | ~self.network.consumers,
         }
         return np.column_stack([quantities[name] for name in self.columns])
@@ -68,8 +70,10 @@ class HydraulicEvaluator:
         return {
             "serviceability": (np.zeros(1), np.ones(1)),
             "water_lost": (np.zeros(1), np.full(1, np.inf)),
+            "negative_pressure": (np.zeros(1), np.ones(1)),
             "flow": (-any_flow, any_flow),
             "delivered": (np.minimum(demand, 0), demand),
             "pressure": (-any_pressure, any_pressure),
+            "isolated": (np.zeros(len(demand)), np.ones(len(demand))),
             "served": (np.where(demand > 0, 0.0, 1.0), np.ones(len(demand))),
         }

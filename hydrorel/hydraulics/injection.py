@@ -101,7 +101,8 @@ class Injector:
     def _open_outlet(self, slot: int, pipe: int, ratio: float, start_fps: float) -> None:
         project = self._project
         project.set_node_value(self._junction(slot), codes.ELEVATION, self._elevation[pipe])
-        project.set_node_value(self._reservoir(slot), codes.ELEVATION, self._elevation[pipe])
+        # Not ELEVATION: for a reservoir that adds a difference, and so keeps the rounding of earlier states.
+        project.set_node_value(self._reservoir(slot), codes.TANKLEVEL, self._elevation[pipe])
         diameter = ratio * self._diameter[pipe] * math.sqrt(start_fps)
         minor_loss = OUTLET_MINOR_LOSS * start_fps**2
         project.set_pipe(

@@ -33,7 +33,8 @@ class Components:
 
     @cached_property
     def likeliest(self) -> States:
-        return self.probabilities.argmax(axis=1).astype(np.uint8)
+        states: States = self.probabilities.argmax(axis=1).astype(np.uint8)
+        return states
 
     @cached_property
     def log_likeliest(self) -> float:
