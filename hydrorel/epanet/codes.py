@@ -6,6 +6,7 @@ EMITTER = 3
 TANKLEVEL = 8
 DEMAND = 9
 HEAD = 10
+MINLEVEL = 20
 DEMANDFLOW = 31
 FULLDEMAND = 32
 
@@ -18,6 +19,8 @@ INITSTATUS = 4
 INITSETTING = 5
 FLOW = 8
 STATUS = 11
+SETTING = 12
+PUMP_STATE = 16  # any link's status in full detail
 PUMP_POWER = 18
 LEAK_AREA = 26
 LEAK_EXPAN = 27
@@ -36,10 +39,26 @@ TANK = 2
 CVPIPE = 0
 PIPE = 1
 PUMP = 2
+GPV = 8
 
 # Link statuses
 CLOSED = 0
 OPEN = 1
+
+# Link statuses under PUMP_STATE
+TEMPCLOSED = 1
+SET_CLOSED = 2
+SET_OPEN = 3
+
+# Control types
+TIMER = 2
+
+# Times
+DURATION = 0
+HYDSTEP = 1
+PATTERNSTEP = 3
+PATTERNSTART = 4
+STARTTIME = 10
 
 # Options
 TRIALS = 0

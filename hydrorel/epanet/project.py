@@ -87,6 +87,25 @@ class Project:
     def set_option(self, option: int, value: float) -> None:
         self.call("EN_setoption", option, c_double(value))
 
+    def time(self, parameter: int) -> int:
+        seconds = c_long()
+        self.call("EN_gettimeparam", parameter, byref(seconds))
+        return seconds.value
+
+    def set_time(self, parameter: int, seconds: int) -> None:
+        self.call("EN_settimeparam", parameter, c_long(seconds))
+
+    def advance(self) -> int:
+        """Move on to the next hydraulic step, and return its length in seconds: 0 at the end of the run."""
+        seconds = c_long()
+        self.call("EN_nextH", byref(seconds))
+        return seconds.value
+
+    def coordinates(self, node: int) -> tuple[float, float] | None:
+        x, y = c_double(), c_double()
+        missing = self._library.EN_getcoord(self._handle, node, byref(x), byref(y))
+        return None if missing else (x.value, y.value)
+
     def demand_model(self) -> tuple[bool, float, float, float]:
         """Whether it is pressure-driven, the minimum and required pressure, and the exponent."""
         kind, low, high, exponent = c_int(), c_double(), c_double(), c_double()
@@ -109,12 +128,10 @@ class Project:
 
     def link_path(self, link: int) -> list[tuple[float, float]]:
         """The link as drawn, from its start node to its end node. Empty if either has no coordinates."""
+        path = [point for node in self.link_nodes(link) if (point := self.coordinates(node))]
+        if len(path) < 2:
+            return []
         x, y = c_double(), c_double()
-        path = []
-        for node in self.link_nodes(link):
-            if self._library.EN_getcoord(self._handle, node, byref(x), byref(y)):
-                return []
-            path.append((x.value, y.value))
         for vertex in range(1, self.get_int("EN_getvertexcount", link) + 1):
             self.call("EN_getvertex", link, vertex, byref(x), byref(y))
             path.insert(-1, (x.value, y.value))
@@ -160,6 +177,9 @@ class Project:
         """
         _check(self._library.EN_openH(self._handle))
         _check(self._library.EN_initH(self._handle, codes.INITFLOW))
+        return self.solve_step()
+
+    def solve_step(self) -> float:
         code = self._library.EN_runH(self._handle, byref(c_long()))
         if code == codes.ILL_CONDITIONED:
             return np.inf

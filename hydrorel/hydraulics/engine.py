@@ -42,7 +42,8 @@ class RawSolutions:
 
 def through_flow(first_half: Floats, second_half: Floats) -> Floats:
     """What passes both halves of a damaged pipe. Nothing does if both flow towards the middle."""
-    return np.clip(0, np.minimum(first_half, second_half), np.maximum(first_half, second_half))
+    smaller = np.where(np.abs(first_half) < np.abs(second_half), first_half, second_half)
+    return np.where(first_half * second_half > 0, smaller, 0)
 
 
 class Engine(Protocol):

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from hydrorel.errors import InputError, check_choice, check_number
 from hydrorel.network.model import Network, PressureDemand
+from hydrorel.network.moment import format_time
 
 ENGINES = ("epanet", "wntr")
 DEFAULT_PRESSURE_DEMAND = PressureDemand(minimum_m=0.0, required_m=20.0, exponent=0.5)
@@ -29,8 +30,8 @@ def choose_settings(
     check_number("--leak-ratio", leak_ratio, 0, 1, exclude_low=True)
     if network.total_demand_m3s == 0:
         raise InputError(
-            f"{network.name} has no demand at time zero, so there is no service to measure. "
-            "Give its junctions demands, or move its Pattern Start to an hour that has some."
+            f"{network.name} has no demand at {format_time(network.time_s)}, so there is no service to "
+            "measure. Use --time to pick an hour of its run that has some."
         )
     law = network.pressure_demand or DEFAULT_PRESSURE_DEMAND
     if required_pressure is not None:

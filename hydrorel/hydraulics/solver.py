@@ -87,7 +87,9 @@ class Solver:
         network = self._network
         due = self._settings.pressure_demand.share_delivered(pressure) * network.demand_m3s
         misfit = np.where(network.consumers & ~isolated, np.abs(due - delivered), 0).sum(axis=1)
-        fits: Flags = np.maximum(misfit, raw.backflow_m3s) <= _LARGEST_DELIVERY_ERROR * network.total_demand_m3s
+        fits: Flags = (
+            np.maximum(misfit, raw.backflow_m3s) <= _LARGEST_DELIVERY_ERROR * network.total_demand_m3s
+        )
         throughput = network.total_demand_m3s + raw.water_lost_m3s
         return fits & (np.abs(raw.imbalance_m3s) <= _LARGEST_IMBALANCE * throughput)
 

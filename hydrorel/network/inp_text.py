@@ -1,17 +1,22 @@
 """The lines of an .inp file, for edits that must leave every other byte alone."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+NODE_SECTIONS = (b"[JUNCTIONS]", b"[RESERVOIRS]", b"[TANKS]")
+LINK_SECTIONS = (b"[PIPES]", b"[PUMPS]", b"[VALVES]")
+LONGEST_ID = 31
 
 _TOKEN = re.compile(rb'"[^"\r\n]*"?|[^ \t\r\n]+')
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Line:
+    number: int  # in the user's file
     text: bytes  # with its line end
     section: bytes  # upper case, with its brackets; a heading belongs to the section that it opens
-    tokens: list[bytes]  # with their quotes, and without the comment
+    tokens: list[bytes]  # without their quotes, and without the comment
 
     @property
     def is_heading(self) -> bool:
@@ -19,14 +24,41 @@ class Line:
 
     @property
     def element(self) -> bytes:
-        """The ID that the line starts with."""
-        return self.tokens[0].strip(b'"') if self.tokens and not self.is_heading else b""
+        """The ID or keyword that the line starts with. Empty for a heading, a comment or a blank line."""
+        return self.tokens[0] if self.tokens and not self.is_heading else b""
+
+    def with_tokens(self, *tokens: bytes) -> "Line":
+        return replace(self, text=format_line(*tokens), tokens=list(tokens))
 
 
-def split_lines(text: bytes) -> Iterator[Line]:
-    section = b""
-    for line in re.findall(rb"[^\n]*\n|[^\n]+", text):
-        tokens = _TOKEN.findall(line.partition(b";")[0])
+def split_lines(text: bytes) -> list[Line]:
+    lines, section = [], b""
+    for number, line in enumerate(re.findall(rb"[^\n]*\n|[^\n]+", text), start=1):
+        tokens = [token.strip(b'"') for token in _TOKEN.findall(line.partition(b";")[0])]
         if tokens and tokens[0].startswith(b"[") and section != b"[END]":
             section = tokens[0].upper().partition(b"]")[0] + b"]"
-        yield Line(line, section, tokens)
+        lines.append(Line(number, line if line.endswith(b"\n") else line + b"\n", section, tokens))
+    return lines
+
+
+def join_lines(lines: Iterable[Line]) -> bytes:
+    return b"".join(line.text for line in lines)
+
+
+def format_line(*values: bytes | float) -> bytes:
+    tokens = [value if isinstance(value, bytes) else b"%.15g" % value for value in values]
+    text = b" ".join(b'"%s"' % token if re.search(rb"[ \t]", token) else token for token in tokens)
+    if b'"' not in text:
+        return text + b"\n"
+    # EPANET loses count of a line's length at each quoted ID, and reads on into the line before.
+    return text + b" " * 2 * len(tokens) + b";" + b" " * min(len(text), 200) + b"\n"
+
+
+def format_section(name: bytes, rows: Iterable[bytes]) -> bytes:
+    """A section may be repeated, and where two lines set the same thing the later one holds."""
+    body = b"".join(rows)
+    return b"[%s]\n%s\n" % (name, body) if body else b""
+
+
+def extend(lines: Iterable[Line], sections: bytes) -> bytes:
+    return join_lines(line for line in lines if line.section != b"[END]") + b"\n" + sections + b"[END]\n"

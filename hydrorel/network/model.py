@@ -29,7 +29,8 @@ class Network:
     """Junctions come first among the nodes. Pipes may stand anywhere among the links."""
 
     name: str
-    text: bytes  # of the .inp file
+    text: bytes  # an .inp file that EPANET opens, whose time zero is the moment studied
+    time_s: int  # that moment, in the run of the user's file
     encoding: str
     units: Units
     headloss: str  # H-W, D-W or C-M
@@ -39,11 +40,14 @@ class Network:
     warnings: tuple[str, ...]
 
     node_ids: tuple[str, ...]
+    node_tokens: tuple[bytes, ...]  # the IDs as they stand in `text`
     node_types: Ints
     elevation_m: Floats  # a tank's bottom, a reservoir's head
+    empty_tanks: Flags
     demand_m3s: Floats  # of each junction, at time zero
 
     link_ids: tuple[str, ...]
+    link_tokens: tuple[bytes, ...]
     link_types: Ints
     link_start: Ints
     link_end: Ints
@@ -69,8 +73,8 @@ class Network:
 
     @property
     def sources(self) -> Ints:
-        """Reservoirs, tanks, and junctions with a negative demand, such as wells."""
-        fixed_heads = np.arange(len(self.demand_m3s), len(self.node_ids))
+        """Reservoirs, tanks with water, and junctions with a negative demand, such as wells."""
+        fixed_heads = np.flatnonzero((self.node_types != codes.JUNCTION) & ~self.empty_tanks)
         return np.concatenate([np.flatnonzero(self.demand_m3s < 0), fixed_heads])
 
     @property

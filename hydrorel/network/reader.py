@@ -1,18 +1,21 @@
 """Reading a model through EPANET's own parser, so that the hydraulics are the owner's."""
 
 import os
-import re
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
 from hydrorel.epanet import codes
-from hydrorel.epanet.project import EpanetError, Project
-from hydrorel.errors import InputError
-from hydrorel.network.files import guess_encoding, read_bytes
+from hydrorel.epanet.project import Project
+from hydrorel.errors import InputError, check_choice
+from hydrorel.network.encodings import can_decode, check_encoding, guess_encoding
+from hydrorel.network.files import read_bytes
 from hydrorel.network.model import Network, PressureDemand
+from hydrorel.network.moment import at_time, seconds_of, with_empty_tanks
 from hydrorel.network.opening import open_project
+from hydrorel.network.source import Source, prepare
 from hydrorel.network.units import Units
 
 if TYPE_CHECKING:
@@ -20,25 +23,37 @@ if TYPE_CHECKING:
 
 Model: TypeAlias = "str | os.PathLike[str] | WaterNetworkModel"
 
+TANK_STATES = ("model", "empty")
 _HEADLOSS_LAWS = ("H-W", "D-W", "C-M")
 
 
-def read_network(model: Model) -> Network:
+def read_network(
+    model: Model, encoding: str | None = None, time: float | str = 0, tanks: str = "model"
+) -> Network:
+    check_encoding(encoding)
+    check_choice("--tanks", tanks, TANK_STATES)
+    seconds = seconds_of(time)
+    source = _read_source(model, encoding)
+    if seconds:
+        source = at_time(source, seconds)
+    if tanks == "empty":
+        source = with_empty_tanks(source)
+    return parse_network(source, seconds)
+
+
+def _read_source(model: Model, encoding: str | None) -> Source:
     if isinstance(model, str | os.PathLike):
-        return parse_network(read_bytes(Path(model)), os.fspath(model))
+        return prepare(read_bytes(Path(model)), os.fspath(model), encoding)
     # WNTR takes seconds to import, so a path never pays for it.
     from hydrorel.network.wntr_model import inp_text_of, unwritten_features
 
-    text = inp_text_of(model)
-    return parse_network(text, "the WNTR model", unwritten_features(model))
+    source = prepare(inp_text_of(model), "the WNTR model", None)
+    return replace(source, warnings=source.warnings + unwritten_features(model))
 
 
-def parse_network(text: bytes, name: str, warnings: tuple[str, ...] = ()) -> Network:
-    try:
-        project = open_project(text)
-        project.solve()  # sets the demands of time zero
-    except EpanetError as error:
-        raise InputError(_explain_refusal(error, text, name)) from None
+def parse_network(source: Source, time_s: int = 0) -> Network:
+    project = open_project(source.text)
+    project.solve()  # sets the demands of time zero
     demand = project.node_values(codes.FULLDEMAND)
     project.close_solver()
 
@@ -46,7 +61,7 @@ def parse_network(text: bytes, name: str, warnings: tuple[str, ...] = ()) -> Net
     links = range(1, project.count(codes.LINKCOUNT) + 1)
     node_ids = [project.get_id("EN_getnodeid", node) for node in nodes]
     link_ids = [project.get_id("EN_getlinkid", link) for link in links]
-    encoding = guess_encoding(b" ".join(node_ids + link_ids))
+    ids, encoding, id_warnings = _decode_ids(source, node_ids + link_ids)
     node_types = np.array([project.get_int("EN_getnodetype", node) for node in nodes])
     link_types = np.array([project.get_int("EN_getlinktype", link) for link in links])
     start, end = np.array([project.link_nodes(link) for link in links]).T - 1
@@ -55,8 +70,9 @@ def parse_network(text: bytes, name: str, warnings: tuple[str, ...] = ()) -> Net
     pressure_driven, minimum, required, exponent = project.demand_model()
 
     return Network(
-        name=name,
-        text=text,
+        name=source.name,
+        text=source.text,
+        time_s=time_s,
         encoding=encoding,
         units=units,
         headloss=_HEADLOSS_LAWS[int(project.option(codes.HEADLOSSFORM))],
@@ -67,12 +83,16 @@ def parse_network(text: bytes, name: str, warnings: tuple[str, ...] = ()) -> Net
             if pressure_driven
             else None
         ),
-        warnings=warnings,
-        node_ids=tuple(node.decode(encoding) for node in node_ids),
+        warnings=source.warnings + id_warnings,
+        node_ids=tuple(ids[: len(nodes)]),
+        node_tokens=tuple(node_ids),
         node_types=node_types,
         elevation_m=project.node_values(codes.ELEVATION) * units.length_m,
+        empty_tanks=(node_types == codes.TANK)
+        & (project.node_values(codes.TANKLEVEL) <= project.node_values(codes.MINLEVEL)),
         demand_m3s=demand[node_types == codes.JUNCTION] * units.flow_m3s,
-        link_ids=tuple(link.decode(encoding) for link in link_ids),
+        link_ids=tuple(ids[len(nodes) :]),
+        link_tokens=tuple(link_ids),
         link_types=link_types,
         link_start=start,
         link_end=end,
@@ -97,18 +117,16 @@ def _read_units(project: Project) -> Units:
     return Units.from_codes(project.get_int("EN_getflowunits"), pressure_code, in_metres / in_file_units)
 
 
-def _explain_refusal(error: EpanetError, text: bytes, name: str) -> str:
-    encoding = guess_encoding(text)
-    if b"\0" in text[:1000]:
-        return f"{name} is binary or UTF-16, which EPANET cannot read. Save it as an .inp file in UTF-8."
-    if b"\r" in text and b"\n" not in text:
-        return f"{name} ends its lines with CR alone, which EPANET cannot read. Save it with CRLF or LF."
-    report = error.report.decode(encoding, "replace")
-    first = re.search(r"^ *(Error \d+:.*?)(:\s*\n(.*))?$", report, re.MULTILINE)
-    cause = " ".join((first[1] if first else str(error)).split())
-    quoted = (first[3] or "").strip() if first else ""
-    lines = [line.strip() for line in text.decode(encoding).split("\n")]
-    if quoted and quoted in lines:
-        where = f"{name}, line {lines.index(quoted) + 1}"
-        return f"{where}: EPANET refuses {' '.join(quoted.split())!r} ({cause}). Correct that line."
-    return f"{name}: EPANET refuses this file ({cause}). Give an .inp file that runs in EPANET."
+def _decode_ids(source: Source, ids: list[bytes]) -> tuple[list[str], str, tuple[str, ...]]:
+    """The IDs as their owner typed them, their encoding, and a warning if that is a guess."""
+    ids = [source.long_ids.get(name, name) for name in ids]
+    foreign = [name for name in ids if not name.isascii()]
+    encoding = source.encoding or guess_encoding(foreign, source.text)
+    for name in foreign:
+        if not can_decode(name, encoding):
+            raise InputError(f"{source.name}: the ID {name!r} is not {encoding}. Give the right --encoding.")
+    decoded = [name.decode("ascii" if name.isascii() else encoding) for name in ids]
+    if source.encoding or encoding == "utf-8":
+        return decoded, encoding, ()
+    guess = f"{source.name}: IDs are read as {encoding}, as in {foreign[0].decode(encoding)!r}."
+    return decoded, encoding, (f"{guess} If that is not what was typed, give --encoding.",)

@@ -1,0 +1,157 @@
+"""A model at another moment of its run, or with empty tanks, as a model whose time zero is that state."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from hydrorel.epanet import codes
+from hydrorel.epanet.project import EpanetError, Project
+from hydrorel.errors import InputError, check_number
+from hydrorel.network.inp_text import Line, extend, format_line, format_section, join_lines, split_lines
+from hydrorel.network.opening import open_project
+from hydrorel.network.source import Source
+
+_HOUR_S, _DAY_S = 3600, 86_400
+# A short model's patterns and controls can be run on, but a much later time is a mistake of units.
+_LONGEST_RUN_ON_S = 7 * _DAY_S
+_LEVEL_NOISE = 1e-6
+
+
+def seconds_of(time: float | str) -> int:
+    """`time` is in hours, or H:MM."""
+    if isinstance(time, str):
+        if clock := re.fullmatch(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d))?", time.strip()):
+            return int(clock[1]) * _HOUR_S + int(clock[2]) * 60 + int(clock[3] or 0)
+        try:
+            time = float(time)
+        except ValueError:
+            raise InputError(f"--time must be hours into the run, as 7.5 or 7:30, not {time!r}.") from None
+    check_number("--time (hours)", time, 0)
+    return round(time * _HOUR_S)
+
+
+def format_time(seconds: int) -> str:
+    hours, minutes, rest = seconds // _HOUR_S, seconds // 60 % 60, seconds % 60
+    return f"{hours}:{minutes:02}" + (f":{rest:02}" if rest else "")
+
+
+def at_time(source: Source, seconds: int) -> Source:
+    """Run the intact model as its file sets it, and keep the demands, levels and statuses reached."""
+    project = open_project(source.text)
+    duration = project.time(codes.DURATION)
+    warnings = []
+    if seconds > duration:
+        past = (
+            f"--time {format_time(seconds)} is past the end of {source.name}'s run, {format_time(duration)}"
+        )
+        if seconds > _LONGEST_RUN_ON_S:
+            raise InputError(f"{past}. Give hours into the run, as 7.5 or 7:30.")
+        warnings.append(f"{past}. The run is carried on, with its patterns repeating.")
+    times = [
+        format_line(b"Pattern", b"Start", format_time(project.time(codes.PATTERNSTART) + seconds).encode()),
+        format_line(
+            b"Start", b"ClockTime", format_time((project.time(codes.STARTTIME) + seconds) % _DAY_S).encode()
+        ),
+    ]
+    if unbalanced := _run_until(project, seconds, source.name):
+        warnings.append(
+            f"The intact run did not converge at {len(unbalanced)} steps up to --time, the first at "
+            f"{format_time(unbalanced[0])}, so its tank levels may be off."
+        )
+    levels = project.node_values(codes.HEAD) - project.node_values(codes.ELEVATION)
+    lines = _with_levels(split_lines(source.text), {name: levels[n] for name, n in _tanks(project).items()})
+    sections = format_section(b"STATUS", _statuses(project)) + format_section(b"TIMES", times)
+    project.close_solver()
+    text = extend(_without_timers(lines, project, seconds), sections)
+    return replace(source, text=text, warnings=(*source.warnings, *warnings))
+
+
+def with_empty_tanks(source: Source) -> Source:
+    """At its minimum level a tank gives no water, though it can take some, and its controls see that."""
+    levels = dict.fromkeys(_tanks(open_project(source.text)), -np.inf)
+    return replace(source, text=join_lines(_with_levels(split_lines(source.text), levels)))
+
+
+def _run_until(project: Project, seconds: int, name: str) -> list[int]:
+    """Return the times that did not converge. The solver stays open."""
+    unbalanced, now = [], 0
+    usual_step = project.time(codes.HYDSTEP)
+    project.set_time(codes.DURATION, seconds + 1)
+    try:
+        trials = project.solve()
+        while True:
+            if not np.isfinite(trials):
+                break
+            if trials > project.option(codes.TRIALS):
+                unbalanced.append(now)
+            if now == seconds:
+                return unbalanced
+            project.set_time(codes.HYDSTEP, min(usual_step, seconds - now))
+            if not (step := project.advance()):
+                break
+            now += step
+            trials = project.solve_step()
+    except EpanetError:
+        pass
+    stops_when_unbalanced = bool(unbalanced) and project.option(codes.UNBALANCED) < 0
+    raise InputError(
+        f"EPANET's run of the intact {name} halts at {format_time(now)}, where it finds no solution. Give an "
+        f"earlier --time{', or set Unbalanced Continue 10 in its [OPTIONS]' if stops_when_unbalanced else ''}."
+    )
+
+
+def _tanks(project: Project) -> dict[bytes, int]:
+    nodes = range(1, project.count(codes.NODECOUNT) + 1)
+    tanks = [node for node in nodes if project.get_int("EN_getnodetype", node) == codes.TANK]
+    return {project.get_id("EN_getnodeid", node): node - 1 for node in tanks}
+
+
+def _with_levels(lines: list[Line], levels: dict[bytes, float]) -> list[Line]:
+    def with_level(line: Line) -> Line:
+        name, bottom, _, lowest, highest, *rest = line.tokens
+        level = b"%.15g" % levels[name]
+        # A full or empty tank must be exactly so, or EPANET lets water in or out.
+        if levels[name] <= float(lowest) + _LEVEL_NOISE:
+            level = lowest
+        elif levels[name] >= float(highest) - _LEVEL_NOISE:
+            level = highest
+        return line.with_tokens(name, bottom, level, lowest, highest, *rest)
+
+    sections = (b"[TANKS]", b"[RESERVOIRS]")
+    return [
+        with_level(line) if line.section in sections and line.element in levels else line for line in lines
+    ]
+
+
+def _statuses(project: Project) -> list[bytes]:
+    """What controls and rules have set. A closure that the hydraulics caused is found afresh."""
+    state, settings = project.link_values(codes.PUMP_STATE), project.link_values(codes.SETTING)
+    closed, was_closed = state == codes.SET_CLOSED, project.link_values(codes.INITSTATUS) == codes.CLOSED
+    # A valve that is fixed open or closed reports a setting of 0.
+    fixed = (settings == 0) & (closed | (state == codes.SET_OPEN))
+    rows = []
+    for link in range(len(closed)):
+        kind, name = project.get_int("EN_getlinktype", link + 1), project.get_id("EN_getlinkid", link + 1)
+        status = b"CLOSED" if closed[link] else b"OPEN"
+        if kind == codes.CVPIPE or (kind == codes.PIPE and closed[link] == was_closed[link]):
+            continue
+        if kind == codes.PUMP:
+            has_setting = not closed[link]
+        else:
+            has_setting = kind not in (codes.PIPE, codes.GPV) and not fixed[link]
+        rows.append(format_line(name, settings[link] if has_setting else status))
+    return rows
+
+
+def _without_timers(lines: list[Line], project: Project, seconds: int) -> list[Line]:
+    """Timed controls would fire again at the new time zero. Only one that is due right now should."""
+    places = [place for place, line in enumerate(lines) if line.section == b"[CONTROLS]" and line.element]
+    lines = list(lines)
+    for index, place in enumerate(places, start=1):
+        kind, _, _, _, time = project.control(index)
+        if kind == codes.TIMER:
+            tokens = lines[place].tokens
+            due = time == seconds and tokens[-1].upper() != b"DISABLED"
+            lines[place] = lines[place].with_tokens(*([*tokens[:5], b"0"] if due else []))
+    return lines
