@@ -41,12 +41,14 @@ PIPE = 1
 PUMP = 2
 GPV = 8
 
+# Pump types
+CONST_HP = 0
+
 # Link statuses
 CLOSED = 0
 OPEN = 1
 
-# Link statuses under PUMP_STATE
-TEMPCLOSED = 1
+# Link statuses under PUMP_STATE. Those below SET_CLOSED are closures that the hydraulics caused.
 SET_CLOSED = 2
 SET_OPEN = 3
 

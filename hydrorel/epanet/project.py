@@ -170,6 +170,10 @@ class Project:
         values = c_double(length), c_double(diameter), c_double(roughness), c_double(loss)
         _check(self._library.EN_setpipedata(self._handle, link, *values))
 
+    def set_head_curve(self, pump: int, flows: Floats, heads: Floats) -> None:
+        x, y = ((c_double * len(values))(*values) for values in (flows, heads))
+        self.call("EN_setcurve", self.get_int("EN_getheadcurveindex", pump), x, y, len(flows))
+
     def solve(self) -> float:
         """Solve time zero from EPANET's own first guess, and return the trials used.
 

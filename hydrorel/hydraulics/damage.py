@@ -9,11 +9,13 @@ at the midpoint's elevation, so that it passes Q = A sqrt(2 g p) under every hea
                    outlet                              outlet   outlet
 """
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
 
 from hydrorel.arrays import States
+from hydrorel.network.inp_text import LONGEST_ID
 from hydrorel.network.model import Network
 
 INTACT, LEAK, BREAK = 0, 1, 2
@@ -23,7 +25,16 @@ OUTLET_MINOR_LOSS = 1.0
 # A smooth wall under each law, in the file's units: a pipe's own roughness can exceed a leak's diameter.
 OUTLET_ROUGHNESS = {"H-W": 150.0, "D-W": 0.001, "C-M": 0.009}
 
-_LONGEST_ID = 31
+# In ASCII, so that it reads the same in whatever encoding the file has.
+_PLAIN_ID = re.compile(rf"[!-~]{{1,{LONGEST_ID}}}")
+
+
+def damaged_pipes(network: Network, state: States) -> dict[str, list[str]]:
+    """The IDs of a state's leaks and breaks."""
+    kinds = {"leaks": LEAK, "breaks": BREAK}
+    return {
+        name: [network.pipe_ids[p] for p in np.flatnonzero(state == kind)] for name, kind in kinds.items()
+    }
 
 
 @dataclass(frozen=True)
@@ -52,7 +63,7 @@ def damage_sites(network: Network, state: States, leak_ratio: float) -> list[Dam
 
     def new_id(pipe: str, role: str) -> str:
         name, number = f"{pipe}_{role}", 0
-        while name.upper() in taken or " " in name or len(name.encode()) > _LONGEST_ID:
+        while name.upper() in taken or not _PLAIN_ID.fullmatch(name):
             number += 1
             name = f"{role}_{number}"
         taken.add(name.upper())

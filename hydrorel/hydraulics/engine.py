@@ -20,6 +20,7 @@ class RawSolutions:
     flow_m3s: Floats  # per link; for a damaged pipe, in its first half
     through_m3s: Floats  # per link: the flow that gets from one end to the other
     passable: Flags  # per link: open from end to end
+    pump_flows_m3s: Floats  # per constant-power pump, as PowerPumps.flows gives them
     water_lost_m3s: Floats  # through all outlets
     backflow_m3s: Floats  # into the network through all outlets, which should be zero
     imbalance_m3s: Floats  # the net outflow of all nodes together, which should be zero
@@ -34,6 +35,7 @@ class RawSolutions:
             flow_m3s=np.zeros(links),
             through_m3s=np.zeros(links),
             passable=np.zeros(links, dtype=bool),
+            pump_flows_m3s=np.zeros((states, len(network.power_pumps.links))),
             water_lost_m3s=np.zeros(states),
             backflow_m3s=np.zeros(states),
             imbalance_m3s=np.zeros(states),
@@ -47,4 +49,6 @@ def through_flow(first_half: Floats, second_half: Floats) -> Floats:
 
 
 class Engine(Protocol):
-    def solve(self, states: States, attempt: Attempt) -> RawSolutions: ...
+    def solve(self, states: States, attempt: Attempt, tangents_m: Floats | None = None) -> RawSolutions:
+        """`tangents_m` has a row per state, for an engine opened on `Network.on_tangents`."""
+        ...

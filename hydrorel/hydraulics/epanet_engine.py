@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hydrorel.arrays import States
+from hydrorel.arrays import Floats, States
 from hydrorel.epanet import codes
 from hydrorel.hydraulics.damage import LEAK
 from hydrorel.hydraulics.engine import RawSolutions, through_flow
@@ -12,7 +12,7 @@ from hydrorel.network.model import Network
 from hydrorel.network.opening import open_project
 
 _NODE_RESULTS = (codes.HEAD, codes.DEMANDFLOW, codes.DEMAND)
-_LINK_RESULTS = (codes.FLOW, codes.STATUS)
+_LINK_RESULTS = (codes.FLOW, codes.PUMP_STATE)
 
 
 class EpanetEngine:
@@ -27,8 +27,8 @@ class EpanetEngine:
         project.set_option(codes.UNBALANCED, 0)
         self._injector = Injector(project, network, settings.leak_ratio)
 
-    def solve(self, states: States, attempt: Attempt) -> RawSolutions:
-        network, project = self._network, self._project
+    def solve(self, states: States, attempt: Attempt, tangents_m: Floats | None = None) -> RawSolutions:
+        network, project, pumps = self._network, self._project, self._network.power_pumps
         self._configure(attempt)
         slots = states.sum(axis=1, dtype=np.int64)
         width = 2 * int(slots.max())
@@ -36,7 +36,8 @@ class EpanetEngine:
         link_values = np.zeros((len(states), len(_LINK_RESULTS), len(network.link_ids) + width))
         node_address, (node_row, node_step, _) = node_values.ctypes.data, node_values.strides
         link_address, (link_row, link_step, _) = link_values.ctypes.data, link_values.strides
-        trials = np.empty(len(states))
+        trials, speeds = np.empty(len(states)), np.empty((len(states), len(pumps.links)))
+        pump_links = (pumps.links + 1).tolist()
 
         rows, pipes = np.nonzero(states)
         kinds = states[rows, pipes]
@@ -46,7 +47,16 @@ class EpanetEngine:
         for row in np.argsort(slots, kind="stable").tolist():
             damaged = slice(edges[row], edges[row + 1])
             self._injector.inject(pipe_list[damaged], kind_list[damaged])
+            if tangents_m is not None:
+                for link, points in zip(
+                    pump_links, pumps.tangent_points(tangents_m[row], network.units), strict=True
+                ):
+                    project.set_head_curve(link, *points)
             trials[row] = project.solve()
+            if pump_links:
+                speeds[row] = [
+                    project.get_float("EN_getlinkvalue", link, codes.SETTING) for link in pump_links
+                ]
             for place, quantity in enumerate(_NODE_RESULTS):
                 project.read_nodes(quantity, node_address + row * node_row + place * node_step)
             for place, quantity in enumerate(_LINK_RESULTS):
@@ -60,8 +70,8 @@ class EpanetEngine:
         # After the model's links come each slot's outlet and spare pipe.
         last_slot = np.cumsum(kinds, dtype=np.int64) - (np.cumsum(slots) - slots)[rows] - 1
         first_half, second_half = (rows, network.pipe_links[pipes]), (rows, links + 2 * last_slot + 1)
-        passable = status[:, :links] != codes.CLOSED
-        passable[first_half] &= (kinds == LEAK) & (status[second_half] != codes.CLOSED)
+        passable = status[:, :links] > codes.SET_CLOSED
+        passable[first_half] &= (kinds == LEAK) & (status[second_half] > codes.SET_CLOSED)
         flow *= units.flow_m3s
         through = flow[:, :links].copy()
         through[first_half] = through_flow(flow[first_half], flow[second_half]) * passable[first_half]
@@ -73,6 +83,7 @@ class EpanetEngine:
             flow_m3s=flow[:, :links],
             through_m3s=through,
             passable=passable,
+            pump_flows_m3s=pumps.flows(flow[:, pumps.links], speeds, status[:, pumps.links]),
             # Summed in order: the padding, which depends on the batch, must not move the last bit.
             water_lost_m3s=sum(outlets.T, np.zeros(len(states))),
             backflow_m3s=-np.minimum(outlets, 0).sum(axis=1),

@@ -1,6 +1,6 @@
 """What a hydraulic solve assumes, and the solver settings that it tries in turn."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from hydrorel.errors import InputError, check_choice, check_number
 from hydrorel.network.model import Network, PressureDemand
@@ -29,16 +29,20 @@ def choose_settings(
     check_choice("--engine", engine, ENGINES)
     check_number("--leak-ratio", leak_ratio, 0, 1, exclude_low=True)
     if network.total_demand_m3s == 0:
-        raise InputError(
-            f"{network.name} has no demand at {format_time(network.time_s)}, so there is no service to "
-            "measure. Use --time to pick an hour of its run that has some."
-        )
+        raise InputError(no_demand_message(network))
     law = network.pressure_demand or DEFAULT_PRESSURE_DEMAND
     if required_pressure is not None:
         lowest = law.minimum_m + _NARROWEST_SPAN * max(network.units.pressure_m, 1)
         check_number("--required-pressure (m)", required_pressure, lowest, exclude_low=True)
         law = PressureDemand(law.minimum_m, required_pressure, law.exponent)
     return HydraulicSettings(engine, law, leak_ratio)
+
+
+def no_demand_message(network: Network) -> str:
+    return (
+        f"{network.name} has no demand at {format_time(network.time_s)}, so there is no service to "
+        "measure. Use --time to pick an hour of its run that has some."
+    )
 
 
 @dataclass(frozen=True)
@@ -57,6 +61,12 @@ class Attempt:
         limits_m3s = (self.flowchange * network.total_demand_m3s, network.flow_change_m3s)
         flow_change = min((limit for limit in limits_m3s if limit), default=0) / network.units.flow_m3s
         return min(self.accuracy, network.accuracy), flow_change
+
+    def unchecked(self) -> "Attempt":
+        """The same search, taken far enough for a run whose result nothing checks."""
+        return replace(
+            self, accuracy=min(self.accuracy, 1e-4), flowchange=self.flowchange or 1e-3, trials=400
+        )
 
 
 # The first waits one trial longer than EPANET's default before it checks statuses. A check on the

@@ -1,15 +1,19 @@
 """Solving damage states: try each solver setting in turn, and accept only a solution that checks out."""
 
-from dataclasses import dataclass
+import copy
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from hydrorel.arrays import Flags, Floats, Ints, States
 from hydrorel.hydraulics.engine import Engine, RawSolutions
 from hydrorel.hydraulics.epanet_engine import EpanetEngine
-from hydrorel.hydraulics.settings import ATTEMPTS, HydraulicSettings
+from hydrorel.hydraulics.settings import ATTEMPTS, Attempt, HydraulicSettings
 from hydrorel.hydraulics.tracing import Tracer
 from hydrorel.network.model import Network
+from hydrorel.network.power_pumps import IDLE
 
 # EPANET's ACCURACY is relative to all flow, which breaks swell far beyond the demands. So the misfit
 # between deliveries and pressures is checked on its own, as a share of the total demand. So is the
@@ -19,6 +23,7 @@ _LARGEST_DELIVERY_ERROR = 5e-4
 _LARGEST_IMBALANCE = 1e-3
 # A junction level with a reservoir or an outlet reads zero, give or take the solver's noise.
 _NEGATIVE_PRESSURE_M = -0.01
+_MOST_TANGENTS = 20
 
 
 @dataclass(frozen=True)
@@ -26,6 +31,8 @@ class Solutions:
     """One row per state. The rows of unsolved states mean nothing."""
 
     attempt: Ints  # the place in ATTEMPTS of the setting that solved the state, or -1
+    pump_flows_m3s: Floats  # per constant-power pump
+    tangents_m: Floats  # per constant-power pump; NaN if the state was solved without tangents
     serviceability: Floats
     water_lost_m3s: Floats
     relies_on_negative_pressure: Flags  # some delivered water passes a junction under negative pressure
@@ -38,35 +45,89 @@ class Solutions:
     def solved(self) -> Flags:
         return self.attempt >= 0
 
+    def network_solved(self, network: Network) -> Network:
+        """The network as EPANET held it for the first state."""
+        tangents_m = self.tangents_m[0]
+        return network.on_tangents(tangents_m) if np.isfinite(tangents_m).any() else network
+
+    def put(self, rows: Ints, other: "Solutions") -> None:
+        for name, values in vars(other).items():
+            getattr(self, name)[rows] = values
+
 
 class Solver:
     def __init__(self, network: Network, settings: HydraulicSettings) -> None:
         self._network = network
         self._settings = settings
+        self._attempts: Sequence[Attempt] = ATTEMPTS
         self._tracer = Tracer(network)
-        self._engine: Engine = EpanetEngine(network, settings)
-        if settings.engine == "wntr":
-            # WNTR takes seconds to import, so the default engine never pays for it.
-            from hydrorel.hydraulics.wntr_engine import WntrEngine
+        self._engine = _open_engine(network, settings)
 
-            self._engine = WntrEngine(network, settings)
+    def trying(self, attempts: Sequence[Attempt]) -> "Solver":
+        """A solver on the same open model that tries other settings, to see if the answer depends on them."""
+        other = copy.copy(self)
+        other._attempts = attempts
+        return other
 
     def solve(self, states: States) -> Solutions:
-        solutions = self._attempt(states, 0)
-        for attempt in range(1, len(ATTEMPTS)):
+        solutions = self._try_in_turn(states, None)
+        pumps = self._network.power_pumps
+        if len(pumps.links):
+            doubtful = pumps.standing(solutions.pump_flows_m3s).any(axis=1) | ~solutions.solved
+            for row in np.flatnonzero(doubtful)[:, None]:
+                flows = np.where(solutions.solved[row], solutions.pump_flows_m3s[row], 0)
+                if restarted := self._restart_pumps(states[row], flows, bool(solutions.solved[row][0])):
+                    solutions.put(row, restarted)
+        return solutions
+
+    def _restart_pumps(self, state: States, flows_m3s: Floats, solved: bool) -> Solutions | None:
+        """Solve one state so that every constant-power pump runs if it can. None if they already do."""
+        pumps = self._network.power_pumps
+        tangents_m = pumps.first_tangents(flows_m3s)
+        solution = self._try_in_turn(state, tangents_m)
+        blocked = pumps.blocked(tangents_m, solution.pump_flows_m3s)
+        if solved and solution.solved[0] and blocked[pumps.standing(flows_m3s)].all():
+            return None
+        for _ in range(_MOST_TANGENTS):
+            # Even a solve that was not accepted points to better tangents.
+            if not np.isfinite(solution.serviceability[0]):
+                break
+            moved_m = pumps.next_tangents(tangents_m, solution.pump_flows_m3s)
+            if np.array_equal(moved_m, tangents_m):
+                # A blocked pump would hold the pipes behind it at its tangent's made-up head.
+                blocked = pumps.blocked(tangents_m, solution.pump_flows_m3s)
+                idle = (
+                    self._try_in_turn(state, np.where(blocked, IDLE, tangents_m))
+                    if blocked.any()
+                    else solution
+                )
+                return idle if idle.solved[0] else solution
+            tangents_m = moved_m
+            solution = self._try_in_turn(state, tangents_m)
+        return replace(solution, attempt=np.full(1, -1))
+
+    @cached_property
+    def _tangent_engine(self) -> Engine:
+        placeholders = np.ones(len(self._network.power_pumps.links))
+        return _open_engine(self._network.on_tangents(placeholders), self._settings)
+
+    def _try_in_turn(self, states: States, tangents_m: Floats | None) -> Solutions:
+        solutions = self._attempt(states, 0, tangents_m)
+        for attempt in range(1, len(self._attempts)):
             pending = np.flatnonzero(~solutions.solved)
             if not len(pending):
                 break
-            for name, values in vars(self._attempt(states[pending], attempt)).items():
-                getattr(solutions, name)[pending] = values
+            their_tangents_m = None if tangents_m is None else tangents_m[pending]
+            solutions.put(pending, self._attempt(states[pending], attempt, their_tangents_m))
         return solutions
 
-    def _attempt(self, states: States, attempt: int) -> Solutions:
+    def _attempt(self, states: States, attempt: int, tangents_m: Floats | None) -> Solutions:
+        engine = self._engine if tangents_m is None else self._tangent_engine
         network = self._network
         demand, consumers = network.demand_m3s, network.consumers
         # A solve that diverged may hold any number at all; the checks reject it.
         with np.errstate(all="ignore"):
-            raw = self._engine.solve(states, ATTEMPTS[attempt])
+            raw = engine.solve(states, self._attempts[attempt], tangents_m)
             isolated = self._tracer.isolated(raw.passable)
             pressure = np.where(isolated, 0, raw.head_m - network.elevation_m[: len(demand)])
             delivered = np.where(isolated, 0, np.clip(raw.delivered_m3s, np.minimum(demand, 0), demand))
@@ -74,6 +135,8 @@ class Solver:
         shortfall = np.where(consumers, demand - delivered, 0).sum(axis=1)
         return Solutions(
             attempt=np.where(accepted, attempt, -1),
+            pump_flows_m3s=raw.pump_flows_m3s,
+            tangents_m=np.full_like(raw.pump_flows_m3s, np.nan) if tangents_m is None else tangents_m.copy(),
             serviceability=np.clip(1 - shortfall / network.total_demand_m3s, 0, 1),
             water_lost_m3s=np.maximum(raw.water_lost_m3s, 0),
             relies_on_negative_pressure=self._relies_on_negative_pressure(raw, pressure, delivered),
@@ -100,3 +163,12 @@ class Solver:
             downstream = self._tracer.downstream(negative[relies], raw.through_m3s[relies])
             relies[relies] = (downstream & (delivered[relies] > 0) & (pressure[relies] > 0)).any(axis=1)
         return relies
+
+
+def _open_engine(network: Network, settings: HydraulicSettings) -> Engine:
+    if settings.engine == "epanet":
+        return EpanetEngine(network, settings)
+    # WNTR takes seconds to import, so the default engine never pays for it.
+    from hydrorel.hydraulics.wntr_engine import WntrEngine
+
+    return WntrEngine(network, settings)

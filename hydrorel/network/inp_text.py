@@ -1,7 +1,8 @@
 """The lines of an .inp file, for edits that must leave every other byte alone."""
 
+import itertools
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 NODE_SECTIONS = (b"[JUNCTIONS]", b"[RESERVOIRS]", b"[TANKS]")
@@ -43,6 +44,11 @@ def split_lines(text: bytes) -> list[Line]:
 
 def join_lines(lines: Iterable[Line]) -> bytes:
     return b"".join(line.text for line in lines)
+
+
+def unused_ids(lines: Iterable[Line], stem: bytes) -> Iterator[bytes]:
+    taken = {token for line in lines for token in line.tokens}
+    return (name for n in itertools.count(1) if (name := b"%s~%d" % (stem, n)) not in taken)
 
 
 def format_line(*values: bytes | float) -> bytes:

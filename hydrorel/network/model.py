@@ -1,6 +1,6 @@
 """A water network as plain arrays, in SI and in EPANET's order."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from hydrorel.arrays import Flags, Floats, Ints
 from hydrorel.epanet import codes
 from hydrorel.errors import InputError, closest
+from hydrorel.network.power_pumps import PowerPumps
 from hydrorel.network.units import Units
 
 
@@ -51,6 +52,7 @@ class Network:
     link_types: Ints
     link_start: Ints
     link_end: Ints
+    power_pumps: PowerPumps
 
     pipe_links: Ints  # each pipe's place among the links
     length_m: Floats
@@ -89,6 +91,10 @@ class Network:
         counted = on_ground | ~on_ground.any(axis=0)
         elevation: Floats = (self.elevation_m[ends] * counted).sum(axis=0) / counted.sum(axis=0)
         return elevation
+
+    def on_tangents(self, tangents_m: Floats) -> "Network":
+        """The same network, with a straight head curve in place of each pump's constant power."""
+        return replace(self, text=self.power_pumps.on_tangents(self.text, tangents_m, self.units))
 
     @cached_property
     def _pipe_places(self) -> dict[str, int]:

@@ -95,9 +95,10 @@ def _run_until(project: Project, seconds: int, name: str) -> list[int]:
     except EpanetError:
         pass
     stops_when_unbalanced = bool(unbalanced) and project.option(codes.UNBALANCED) < 0
+    other_remedy = ", or set Unbalanced Continue 10 in its [OPTIONS]" if stops_when_unbalanced else ""
     raise InputError(
         f"EPANET's run of the intact {name} halts at {format_time(now)}, where it finds no solution. Give an "
-        f"earlier --time{', or set Unbalanced Continue 10 in its [OPTIONS]' if stops_when_unbalanced else ''}."
+        f"earlier --time{other_remedy}."
     )
 
 

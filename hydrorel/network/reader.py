@@ -7,14 +7,16 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
+from hydrorel.arrays import Floats
 from hydrorel.epanet import codes
 from hydrorel.epanet.project import Project
-from hydrorel.errors import InputError, check_choice
+from hydrorel.errors import InputError, check_choice, some_of
 from hydrorel.network.encodings import can_decode, check_encoding, guess_encoding
 from hydrorel.network.files import read_bytes
 from hydrorel.network.model import Network, PressureDemand
 from hydrorel.network.moment import at_time, seconds_of, with_empty_tanks
 from hydrorel.network.opening import open_project
+from hydrorel.network.power_pumps import PowerPumps
 from hydrorel.network.source import Source, prepare
 from hydrorel.network.units import Units
 
@@ -38,7 +40,35 @@ def read_network(
         source = at_time(source, seconds)
     if tanks == "empty":
         source = with_empty_tanks(source)
-    return parse_network(source, seconds)
+    return _with_stalled_pumps_off(parse_network(source, seconds))
+
+
+def _with_stalled_pumps_off(network: Network) -> Network:
+    """Of two answers for the intact model, keep in every state the one that its owner sees in EPANET."""
+    pumps = network.power_pumps
+
+    def pump_flows(text: bytes) -> Floats:
+        project = open_project(text)
+        project.solve()
+        flow, speed, status = (
+            project.link_values(code)[pumps.links] for code in (codes.FLOW, codes.SETTING, codes.PUMP_STATE)
+        )
+        project.close_solver()
+        return pumps.flows(flow * network.units.flow_m3s, speed, status)
+
+    if not len(pumps.links) or not (stalled := pumps.standing(flows := pump_flows(network.text))).any():
+        return network
+    tangents_m = pumps.first_tangents(flows)
+    stalled &= ~pumps.blocked(tangents_m, pump_flows(network.on_tangents(tangents_m).text))
+    if not stalled.any():
+        return network
+    warning = (
+        f"{network.name} has two answers: EPANET leaves the constant-power pump "
+        f"{some_of([network.link_ids[link] for link in pumps.links[stalled]])} standing still, although it "
+        "could run. It is kept off in every state. If it should run, give it a head curve."
+    )
+    text = pumps.switched_off(network.text, stalled)
+    return replace(network, text=text, warnings=(*network.warnings, warning))
 
 
 def _read_source(model: Model, encoding: str | None) -> Source:
@@ -96,6 +126,7 @@ def parse_network(source: Source, time_s: int = 0) -> Network:
         link_types=link_types,
         link_start=start,
         link_end=end,
+        power_pumps=PowerPumps.of(project, units),
         pipe_links=pipes,
         length_m=project.link_values(codes.LENGTH)[pipes] * units.length_m,
         diameter_m=project.link_values(codes.DIAMETER)[pipes] * units.diameter_m,

@@ -13,6 +13,7 @@ from hydrorel.network.inp_text import (
     Line,
     format_line,
     format_section,
+    unused_ids,
 )
 
 _SECTION_NAMES = """
@@ -40,10 +41,6 @@ class Draft:
 
     def data(self, *sections: bytes) -> Iterator[Line]:
         return (line for line in self.lines if line.section in sections and line.element)
-
-    def unused_ids(self, stem: bytes) -> Iterator[bytes]:
-        taken = {token for line in self.lines for token in line.tokens}
-        return (name for n in itertools.count(1) if (name := b"%s~%d" % (stem, n)) not in taken)
 
 
 def repair(draft: Draft) -> None:
@@ -103,7 +100,7 @@ def _put_definitions_first(draft: Draft) -> None:
 def _shorten_ids(draft: Draft) -> None:
     defined = draft.data(*NODE_SECTIONS, *LINK_SECTIONS, b"[PATTERNS]", b"[CURVES]")
     long = dict.fromkeys(line.element for line in defined if len(line.element) > LONGEST_ID)
-    short = dict(zip(long, draft.unused_ids(b"long"), strict=False))
+    short = dict(zip(long, unused_ids(draft.lines, b"long"), strict=False))
     draft.long_ids = {stand_in: name for name, stand_in in short.items()}
 
     def rule(line: Line) -> Line | None:
@@ -118,7 +115,7 @@ def _shorten_ids(draft: Draft) -> None:
 
 def _move_inline_pump_curves(draft: Draft) -> None:
     """EPANET 1 gave a power, a head and a flow, or a shutoff head and two such points."""
-    curves = draft.unused_ids(b"curve")
+    curves = unused_ids(draft.lines, b"curve")
 
     def rule(line: Line) -> Line | None:
         pump, numbers = line.tokens[:3], line.tokens[3:]

@@ -1,0 +1,117 @@
+"""The reference engine: each state as a WNTR model, run from a file by EPANET 2.2."""
+
+import tempfile
+import warnings
+from pathlib import Path
+
+import numpy as np
+from wntr.epanet.exceptions import EpanetException
+from wntr.epanet.io import BinFile
+from wntr.network import WaterNetworkModel
+from wntr.sim import EpanetSimulator, SimulationResults
+
+from hydrorel.arrays import Floats, States
+from hydrorel.epanet import codes
+from hydrorel.hydraulics.damage import LEAK, damage_sites
+from hydrorel.hydraulics.engine import RawSolutions, through_flow
+from hydrorel.hydraulics.settings import Attempt, HydraulicSettings
+from hydrorel.hydraulics.wntr_damage import damaged_model, intact_model, set_attempt, wntr_names
+from hydrorel.network.model import Network
+
+
+class WntrEngine:
+    def __init__(self, network: Network, settings: HydraulicSettings) -> None:
+        self._network = network
+        self._leak_ratio = settings.leak_ratio
+        self._intact = intact_model(network, settings)
+        self._junctions = wntr_names(network, network.node_tokens[: len(network.junction_ids)])
+        self._links = wntr_names(network, network.link_tokens)
+
+    def solve(self, states: States, attempt: Attempt, tangents_m: Floats | None = None) -> RawSolutions:
+        raw = RawSolutions.blank(self._network, len(states))
+        for row, state in enumerate(states):
+            model = damaged_model(self._intact, self._network, state, self._leak_ratio)
+            set_attempt(model, self._network, attempt)
+            if tangents_m is not None:
+                self._set_tangents(model, tangents_m[row])
+            if results := _run_without_emitter_backflow(model):
+                self._read(raw, row, state, model, results)
+        return raw
+
+    def _set_tangents(self, model: WaterNetworkModel, tangents_m: Floats) -> None:
+        pumps, units = self._network.power_pumps, self._network.units
+        for link, (flows, heads) in zip(pumps.links, pumps.tangent_points(tangents_m, units), strict=True):
+            curve = model.get_link(self._links[link]).get_pump_curve()
+            curve.points[:] = zip(flows * units.flow_m3s, heads * units.length_m, strict=True)
+
+    def _read(
+        self, raw: RawSolutions, row: int, state: States, model: WaterNetworkModel, results: SimulationResults
+    ) -> None:
+        network, pumps = self._network, self._network.power_pumps
+        head, outflow = (results.node[name].iloc[0].astype(float) for name in ("head", "demand"))
+        flow, status, setting = (
+            results.link[name].iloc[0].astype(float) for name in ("flowrate", "status", "setting")
+        )
+        emitted = [_emitter_flow(model, name, head[name]) for name in self._junctions]
+        raw.converged[row] = True
+        raw.head_m[row] = head[self._junctions]
+        raw.delivered_m3s[row] = outflow[self._junctions] - emitted
+        raw.flow_m3s[row] = raw.through_m3s[row] = flow[self._links]
+        raw.passable[row] = status[self._links] > codes.SET_CLOSED
+        raw.pump_flows_m3s[row] = pumps.flows(
+            *(values[self._links].to_numpy()[pumps.links] for values in (flow, setting, status))
+        )
+        raw.imbalance_m3s[row] = outflow.sum()
+        for site in damage_sites(network, state, self._leak_ratio):
+            link = network.pipe_links[site.pipe]
+            raw.passable[row, link] &= (
+                state[site.pipe] == LEAK and status[site.second_half] > codes.SET_CLOSED
+            )
+            through = through_flow(raw.flow_m3s[row, link], flow[site.second_half])
+            raw.through_m3s[row, link] = through * raw.passable[row, link]
+            outlets = flow[[outlet.pipe for outlet in site.outlets]].to_numpy()
+            raw.water_lost_m3s[row] += outlets.sum()
+            raw.backflow_m3s[row] -= np.minimum(outlets, 0).sum()
+
+
+def _emitter_flow(model: WaterNetworkModel, junction: str, head_m: float) -> float:
+    """WNTR converts a coefficient from psi as if the exponent were always 0.5, which is undone here."""
+    node, options = model.get_node(junction), model.options.hydraulic
+    if not node.emitter_coefficient:
+        return 0.0
+    per_metre = 0.4333 / 0.3048 if options.inpfile_units in ("CFS", "GPM", "MGD", "IMGD", "AFD") else 1
+    pressure = max(head_m - node.elevation, 0) * per_metre
+    return float(node.emitter_coefficient / per_metre**0.5 * pressure**options.emitter_exponent)
+
+
+def _run_without_emitter_backflow(model: WaterNetworkModel) -> SimulationResults | None:
+    """EPANET 2.2 has no option for that, so emitters that take water in are removed until none does."""
+    while results := _run(model):
+        head = results.node["head"].iloc[0]
+        sucking = [j for name, j in model.junctions() if j.emitter_coefficient and head[name] < j.elevation]
+        if not sucking:
+            return results
+        for junction in sucking:
+            junction.emitter_coefficient = None
+    return None
+
+
+def _run(model: WaterNetworkModel) -> SimulationResults | None:
+    """None if the run did not converge."""
+    with tempfile.TemporaryDirectory(prefix="hydrorel-") as folder, warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # the solver's checks judge the result
+        prefix = Path(folder, "state")
+        simulator = EpanetSimulator(model, reader=BinFile(convert_status=False))
+        try:
+            results = simulator.run_sim(file_prefix=str(prefix), version=2.2)
+        except EpanetException as error:
+            simulator.enData.ENclose()
+            if str(codes.ILL_CONDITIONED) in str(error):
+                return None
+            raise
+        # An unbalanced run is only a warning, and later warnings take its place.
+        return (
+            None
+            if b"unbalanced" in prefix.with_suffix(".rpt").read_bytes().rpartition(b"Analysis begun")[2]
+            else results
+        )
