@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hydrorel.arrays import Floats, States
+from hydrorel.reliability.batch import Batch, Job
 from hydrorel.reliability.components import Changes, Components
 from hydrorel.reliability.distribution import Distribution, cdf
 from hydrorel.reliability.enumeration import all_states, likeliest_states
@@ -17,7 +18,7 @@ from hydrorel.reliability.remainder import Remainder
 from hydrorel.reliability.sampling import Stream, plain_stream, sobol_stream
 from hydrorel.reliability.statistics import Evidence, Statistics, summarise
 from hydrorel.reliability.tally import Tally
-from hydrorel.reliability.workers import Batch, Job, run_batches
+from hydrorel.reliability.workers import run_batches
 
 # Takes the states done and the states planned so far.
 Progress = Callable[[int, int], None]
@@ -137,6 +138,7 @@ class _Run:
         self._progress(self._done, planned)
         for batch, outcome in run_batches(self._job, batches, self._workers):
             states = batch.states[outcome.solved]
+            self.notable.add_unsolved(batch.states[~outcome.solved], outcome.crashed[~outcome.solved])
             distribution.add(outcome.watched, batch.weights[outcome.solved])
             self.notable.add(
                 StateList(states, self._components.log_probability(states), outcome.watched[:, 0])

@@ -1,12 +1,13 @@
-"""The few solved states worth naming."""
+"""The few states worth naming."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from hydrorel.arrays import Floats, Ints, States
+from hydrorel.arrays import Flags, Floats, Ints, States
 
 _KEPT = 10
+_UNSOLVED_KEPT = 100
 # A smaller loss of performance is solver noise.
 _SMALLEST_LOSS = 1e-6
 
@@ -37,12 +38,20 @@ class StateList:
 
 
 class NotableStates:
-    """The likeliest states, the costliest (probability times loss) and the worst."""
+    """The likeliest states, the costliest (probability times loss), the worst, and the first unsolved."""
 
     def __init__(self, components: int, reference_performance: float) -> None:
         self._reference = reference_performance
         nothing = StateList(np.empty((0, components), dtype=np.uint8), np.empty(0), np.empty(0))
         self.likeliest = self.costliest = self.worst = nothing
+        self.not_converged: dict[bytes, States] = {}
+        self.crashed: dict[bytes, States] = {}
+
+    def add_unsolved(self, states: States, crashed: Flags) -> None:
+        for state, killed_its_worker in zip(states, crashed, strict=True):
+            kept = self.crashed if killed_its_worker else self.not_converged
+            if len(kept) < _UNSOLVED_KEPT:
+                kept[state.tobytes()] = state.copy()
 
     def add(self, batch: StateList) -> None:
         seen = self.likeliest + batch

@@ -1,51 +1,31 @@
 """Running batches of states, in this process or in a pool, with the same results in the same order."""
 
+import contextlib
 import functools
 import multiprocessing
 import pickle
+import signal
+import sys
+import tempfile
 from collections import deque
-from collections.abc import Iterable, Iterator
-from concurrent.futures import Future
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, wait
+from typing import TypeVar
 
 import loky
+import numpy as np
 
-from hydrorel.arrays import Flags, Floats, Ints, States
 from hydrorel.errors import SolveError
-from hydrorel.reliability.evaluator import Evaluator
-from hydrorel.reliability.tally import Tally
+from hydrorel.reliability.batch import Batch, Job, Outcome
+from hydrorel.reliability.evaluator import Evaluation
+
+_Value = TypeVar("_Value")
 
 # Enough to keep the workers busy behind one slow batch, and few enough to bound memory.
 _BATCHES_IN_FLIGHT_PER_WORKER = 4
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-
-
-@dataclass(frozen=True)
-class Batch:
-    states: States
-    weights: Floats
-    replicate: int = 0
-
-
-@dataclass(frozen=True)
-class Outcome:
-    tally: Tally
-    solved: Flags
-    watched: Floats  # the watched columns of the solved states
-
-
-@dataclass(frozen=True)
-class Job:
-    """What every batch of a run shares."""
-
-    evaluator: Evaluator
-    reference: Floats
-    watched_columns: Ints
-
-    def run(self, batch: Batch) -> Outcome:
-        evaluation = self.evaluator.evaluate(batch.states)
-        watched = evaluation.values[:, self.watched_columns][evaluation.solved]
-        return Outcome(Tally.of(evaluation, batch.weights, self.reference), evaluation.solved, watched)
+# If this many states in a row kill their worker, the fault is not theirs.
+_MOST_CRASHES_IN_A_ROW = 8
 
 
 def default_workers() -> int:
@@ -57,27 +37,109 @@ def run_batches(job: Job, batches: Iterable[Batch], workers: int) -> Iterator[tu
     if workers == 1:
         yield from ((batch, job.run(batch)) for batch in batches)
         return
-    # loky starts fresh processes on every platform, and does not import the caller's script in them.
-    pool = loky.get_reusable_executor(workers, env=_ONE_THREAD)
-    pickled_job = pickle.dumps(job)
-    in_flight: deque[tuple[Batch, Future[Outcome]]] = deque()
+    pool = _Pool(job, workers)
     try:
         for batch in batches:
-            in_flight.append((batch, pool.submit(_run_in_worker, pickled_job, batch)))
-            if len(in_flight) >= _BATCHES_IN_FLIGHT_PER_WORKER * workers:
-                oldest, future = in_flight.popleft()
-                yield oldest, future.result()
-        for batch, future in in_flight:
-            yield batch, future.result()
-    except loky.BrokenProcessPool as error:
-        raise SolveError("A worker process died, perhaps for lack of memory. Try fewer --workers.") from error
+            pool.in_flight.append((batch, pool.submit(Job.run, batch)))
+            if len(pool.in_flight) >= _BATCHES_IN_FLIGHT_PER_WORKER * workers:
+                yield pool.collect()
+        while pool.in_flight:
+            yield pool.collect()
     except BaseException:
-        pool.shutdown(kill_workers=True)
+        pool.kill()
         raise
 
 
-def _run_in_worker(pickled_job: bytes, batch: Batch) -> Outcome:
-    return _unpickle(pickled_job).run(batch)
+class _Pool:
+    def __init__(self, job: Job, workers: int) -> None:
+        self._job = job
+        self._pickled_job = pickle.dumps(job)
+        self._workers = workers
+        self._executor: loky.ProcessPoolExecutor | None = None
+        self._crashes_in_a_row = 0
+        self._fatal_states: set[bytes] = set()
+        self.in_flight: deque[tuple[Batch, Future[Outcome]]] = deque()
+
+    def submit(self, task: Callable[[Job, Batch], _Value], batch: Batch) -> Future[_Value]:
+        # loky starts fresh processes on every platform, does not import the caller's script in them,
+        # and replaces a pool that has broken.
+        self._executor = loky.get_reusable_executor(
+            self._workers, initializer=_ignore_interrupts, env=_worker_environment()
+        )
+        future: Future[_Value] = Future()
+        try:
+            with _interrupts_held():
+                future = self._executor.submit(_run_in_worker, self._pickled_job, task, batch)
+        except loky.BrokenProcessPool as error:
+            future.set_exception(error)
+        return future
+
+    def collect(self) -> tuple[Batch, Outcome]:
+        batch, future = self.in_flight.popleft()
+        with contextlib.suppress(loky.BrokenProcessPool):
+            return batch, future.result()
+        # A death takes the whole pool with it, so only a batch that runs alone can be blamed.
+        wait([other for _, other in self.in_flight])
+        with contextlib.suppress(loky.BrokenProcessPool):
+            return batch, self.submit(Job.run, batch).result()
+        return batch, self._run_state_by_state(batch)
+
+    def kill(self) -> None:
+        if self._executor:
+            self._executor.shutdown(kill_workers=True)
+
+    def _run_state_by_state(self, batch: Batch) -> Outcome:
+        count = len(batch.states)
+        whole = Evaluation(np.zeros((count, len(self._job.reference))), np.zeros(count, dtype=bool))
+        crashed = np.ones(count, dtype=bool)
+        for row, state in enumerate(batch.states):
+            if state.tobytes() in self._fatal_states:
+                continue
+            try:
+                one = self.submit(Job.evaluate, Batch(state[None], batch.weights[[row]])).result()
+            except loky.BrokenProcessPool as error:
+                self._fatal_states.add(state.tobytes())
+                self._crashes_in_a_row += 1
+                if self._crashes_in_a_row == _MOST_CRASHES_IN_A_ROW:
+                    raise SolveError(
+                        "Workers die on every state, perhaps for lack of memory. Try fewer --workers."
+                    ) from error
+            else:
+                whole.values[row], whole.solved[row], crashed[row] = one.values[0], one.solved[0], False
+                self._crashes_in_a_row = 0
+        return self._job.outcome(batch, whole, crashed)
+
+
+def _worker_environment() -> dict[str, str]:
+    # A killed worker cannot tidy up, so its temporary files go in a folder of this process's.
+    return {**_ONE_THREAD, "TMPDIR": _scratch_folder().name, "PYTHONFAULTHANDLER": ""}
+
+
+@functools.cache
+def _scratch_folder() -> tempfile.TemporaryDirectory[str]:
+    return tempfile.TemporaryDirectory(prefix="hydrorel-workers-", ignore_cleanup_errors=True)
+
+
+@contextlib.contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """A worker started meanwhile inherits this, and so is deaf to Ctrl-C even while it imports."""
+    if sys.platform == "win32":
+        yield
+        return
+    held_before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, held_before)
+
+
+def _ignore_interrupts() -> None:
+    """Ctrl-C reaches every process. The parent answers it, by killing the workers."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+def _run_in_worker(pickled_job: bytes, task: Callable[[Job, Batch], _Value], batch: Batch) -> _Value:
+    return task(_unpickle(pickled_job), batch)
 
 
 @functools.lru_cache(maxsize=1)
