@@ -1,1 +1,49 @@
-"""Earthquake reliability of water networks."""
+"""What an earthquake does to a water network, and how sure that answer is."""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from hydrorel.errors import HydrorelWarning, InputError, SolveError
+
+if TYPE_CHECKING:
+    from hydrorel.studies.check import CheckResult, check
+    from hydrorel.studies.examples import examples
+    from hydrorel.studies.msr import msr
+    from hydrorel.studies.msr_result import MsrResult
+    from hydrorel.studies.solve import SolveResult, solve
+
+__all__ = [
+    "CheckResult",
+    "HydrorelWarning",
+    "InputError",
+    "MsrResult",
+    "SolveError",
+    "SolveResult",
+    "check",
+    "examples",
+    "msr",
+    "solve",
+]
+
+# Imported on first use, so that --help and each worker process start fast.
+_STUDIES = {
+    "CheckResult": "check",
+    "MsrResult": "msr_result",
+    "SolveResult": "solve",
+    "check": "check",
+    "examples": "examples",
+    "msr": "msr",
+    "solve": "solve",
+}
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _STUDIES:
+            raise AttributeError(f"module 'hydrorel' has no attribute {name!r}")
+        return getattr(importlib.import_module(f"hydrorel.studies.{_STUDIES[name]}"), name)

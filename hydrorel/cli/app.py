@@ -1,0 +1,132 @@
+"""The command line: arguments in, one call to the public API, a result out."""
+
+import importlib.metadata
+import io
+import sys
+import warnings
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import hydrorel
+from hydrorel.cli import options
+from hydrorel.report.files import as_json
+from hydrorel.report.text import printable
+
+if TYPE_CHECKING:
+    from hydrorel.studies.result import Result
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print("hydrorel", importlib.metadata.version("hydrorel"))
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", help="Print the version.", callback=_print_version, is_eager=True)
+    ] = False,
+) -> None:
+    """What an earthquake does to a water network, and how sure that answer is."""
+
+
+@app.command()
+def msr(
+    model: options.Model,
+    magnitude: options.Magnitude = None,
+    distance: options.Distance = None,
+    pgv: options.Pgv = None,
+    repair_rate: options.RepairRate = None,
+    pipes: options.Pipes = None,
+    leak_ratio: options.LeakRatio = 1 / 6,
+    method: options.Method = "hybrid",
+    tolerance: options.Tolerance = 0.002,
+    max_states: options.MaxStates = None,
+    target_probability: options.TargetProbability = None,
+    theta: options.Theta = 0.05,
+    seed: options.Seed = 0,
+    workers: options.Workers = None,
+    required_pressure: options.RequiredPressure = None,
+    time: options.Time = "0:00",
+    tanks: options.Tanks = "model",
+    engine: options.Engine = "epanet",
+    encoding: options.Encoding = None,
+    cdf: options.Cdf = None,
+    out: options.Out = None,
+    json: options.Json = False,
+    progress: options.Progress = True,
+) -> None:
+    """Find the share of demand delivered after an earthquake, and which nodes lose water."""
+    _report(hydrorel.msr, **locals())
+
+
+@app.command()
+def solve(
+    model: options.Model,
+    leak: options.Leaks = None,
+    break_: options.Breaks = None,
+    leak_ratio: options.LeakRatio = 1 / 6,
+    required_pressure: options.RequiredPressure = None,
+    time: options.Time = "0:00",
+    tanks: options.Tanks = "model",
+    engine: options.Engine = "epanet",
+    encoding: options.Encoding = None,
+    write_inp: options.WriteInp = None,
+    out: options.Out = None,
+    json: options.Json = False,
+) -> None:
+    """Solve one state of leaks and breaks."""
+    _report(hydrorel.solve, **locals())
+
+
+@app.command()
+def check(
+    model: options.Model,
+    pipes: options.Pipes = None,
+    required_pressure: options.RequiredPressure = None,
+    time: options.Time = "0:00",
+    tanks: options.Tanks = "model",
+    encoding: options.Encoding = None,
+    out: options.Out = None,
+    json: options.Json = False,
+) -> None:
+    """Show what to know about a model before a study."""
+    _report(hydrorel.check, **locals())
+
+
+@app.command()
+def examples(folder: Annotated[str, typer.Argument(metavar="DIR", help="Made if it is missing.")]) -> None:
+    """Copy the bundled models to a folder."""
+    for path in hydrorel.examples(folder):
+        print(printable(str(path)))
+
+
+def _report(study: Callable[..., "Result"], json: bool, **arguments: Any) -> None:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", hydrorel.HydrorelWarning)
+        result = study(**{name: value for name, value in arguments.items() if value is not None})
+    print(as_json(result.to_dict()) if json else f"{result}\n", end="", flush=True)
+    # Last, so that they do not scroll away.
+    for message in result.warnings:
+        print(f"Warning: {printable(message)}", file=sys.stderr)
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # An ID that the terminal's code page lacks must not cost the result.
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="hydrorel")
+    except (hydrorel.InputError, hydrorel.SolveError) as error:
+        print(f"Error: {printable(str(error))}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, hydrorel.InputError) else 1)

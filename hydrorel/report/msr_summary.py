@@ -1,0 +1,130 @@
+"""The one-screen summary of a reliability study, in the model's own units."""
+
+import math
+from statistics import NormalDist
+
+from hydrorel.network.units import Units
+from hydrorel.report import text
+from hydrorel.report.text import Document, chance, count, flow, number, percent
+
+_Z_95 = NormalDist().inv_cdf(0.975)
+
+
+def msr_summary(document: Document, units: Units) -> str:
+    return text.page(
+        [
+            _service(document, units),
+            _nodes(document, units),
+            _pipes(document, units),
+            _states(document),
+            text.assumptions(document),
+        ]
+    )
+
+
+def _service(document: Document, units: Units) -> list[str]:
+    service, pipes = document["serviceability"], document["pipes"].values()
+    demand = sum(max(node["demand_m3s"], 0) for node in document["nodes"].values())
+    cdf = document["cdfs"]["serviceability"]
+    tenth = next(x for x, below in zip(cdf["value"], cdf["probability"], strict=True) if below >= 0.1)
+    leaks, breaks = (number(sum(pipe[kind] for pipe in pipes), 2) for kind in ("p_leak", "p_break"))
+    rows = {
+        "Intact": percent(service["intact"], 2),
+        "Expected": f"{percent(service['mean'], 2)}, {_certainty(document)}",
+        "Spread": f"standard deviation {percent(service['std'])}; 9 outcomes in 10 deliver "
+        f"{percent(tenth)} or more",
+        "Damage": f"on average {leaks} leaks and {breaks} breaks, which lose "
+        f"{flow(document['water_lost_mean_m3s'], units)} {units.flow_name}",
+    }
+    if negative := document["negative_pressure_probability"]:
+        rows["Caution"] = f"in {chance(negative)} of outcomes some delivery relies on negative pressure"
+    rows["Method"] = _method(document)
+    heading = f"{document['model']}: share of the demand of {flow(demand, units)} {units.flow_name} delivered"
+    return [*text.paragraph(heading), *text.facts(rows)]
+
+
+def _certainty(document: Document) -> str:
+    service = document["serviceability"]
+    bounds = f"certainly {_span(service['lower_bound'], service['upper_bound'])}"
+    if service["lower_bound"] == service["upper_bound"]:
+        return "with no sampling error"
+    if document["method"] == "bnb":
+        return f"in the states solved, which flatters it; over all states {bounds}"
+    if not document["states_sampled"]:
+        return bounds
+    interval = f"95% interval {_span(service['interval_low'], service['interval_high'])}"
+    return f"{interval}; {bounds}" if document["enumerated_probability"] > 0.5 else interval
+
+
+def _span(low: float, high: float) -> str:
+    """Rounded outwards, so that it claims no more than is known."""
+    return f"{percent(math.floor(low * 1e4) / 1e4, 2)} to {percent(math.ceil(high * 1e4) / 1e4, 2)}"
+
+
+def _method(document: Document) -> str:
+    parts = []
+    if enumerated := document["states_enumerated"]:
+        held = chance(document["enumerated_probability"])
+        parts.append(f"{count(enumerated, 'state')} enumerated (probability {held})")
+    if sampled := document["states_sampled"]:
+        parts.append(f"{count(sampled, 'state')} sampled (seed {document['seed']})")
+    if unsolved := document["states_unsolved"]:
+        parts.append(f"{unsolved:,} UNSOLVED")
+    return f"{document['method']}: {', '.join(parts)}"
+
+
+def _nodes(document: Document, units: Units) -> list[str]:
+    """A node that is short in the intact network would head the list whatever the earthquake does."""
+
+    def rank(item: tuple[str, Document]) -> tuple[bool, float, float]:
+        node = item[1]
+        return node["short_when_intact"], round(node["reliability"], 3), -node["demand_m3s"]
+
+    consumers = [(name, node) for name, node in document["nodes"].items() if node["demand_m3s"] > 0]
+    rows = [
+        (
+            name + (" (short when intact)" if node["short_when_intact"] else ""),
+            flow(node["demand_m3s"], units),
+            flow(node["delivered_mean_m3s"], units),
+            _with_error(node["reliability"], node["reliability_standard_error"]),
+        )
+        for name, node in sorted(consumers, key=rank)[:5]
+    ]
+    heading = "Least reliable nodes", f"demand, {units.flow_name}", "mean delivered", "reliability"
+    lines = text.table([heading, *rows], "<>>>")
+    if short := sum(node["short_when_intact"] for _, node in consumers):
+        lines.append(
+            f"  Short even when intact: {short:,} of the {count(len(consumers), 'node')} with demand."
+        )
+    return lines
+
+
+def _with_error(share: float, standard_error: float) -> str:
+    half_width = math.ceil(_Z_95 * standard_error * 1e3) / 1e3
+    return f"{percent(share)} +/- {percent(half_width)}" if half_width else percent(share)
+
+
+def _pipes(document: Document, units: Units) -> list[str]:
+    def change(item: tuple[str, Document]) -> float:
+        return float(abs(item[1]["flow_mean_m3s"] - item[1]["flow_intact_m3s"]))
+
+    rows = [
+        (name, *(flow(pipe[f"flow_{figure}_m3s"], units) for figure in ("intact", "mean", "std")))
+        for name, pipe in sorted(filter(change, document["pipes"].items()), key=change, reverse=True)[:3]
+    ]
+    heading = "Flows that change most", f"intact, {units.flow_name}", "mean", "standard deviation"
+    return text.table([heading, *rows], "<>>>")
+
+
+def _states(document: Document) -> list[str]:
+    lists = {"adds most loss": document["costliest_states"][:3], "worst solved": document["worst_states"][:1]}
+    rows = [
+        (why, _state_chance(state), percent(state["serviceability"]), text.damage(state, 2))
+        for why, states in lists.items()
+        for state in states
+    ]
+    return text.table([("Worst states", "probability", "delivered", "damage"), *rows], "<>><")
+
+
+def _state_chance(state: Document) -> str:
+    return chance(state["probability"]) if state["probability"] else f"1e{state['log10_probability']:.0f}"

@@ -1,0 +1,102 @@
+"""Numbers, tables and paragraphs as plain text for a terminal."""
+
+import math
+import textwrap
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from rich.cells import cell_len
+
+from hydrorel.errors import some_of
+from hydrorel.network.units import Units
+
+# A result as its JSON holds it.
+Document = Mapping[str, Any]
+
+_WIDTH = 100
+
+
+def printable(text: str) -> str:
+    """A control character in an ID must not steer the terminal."""
+    return "".join(c if c.isprintable() or c == "\xa0" else c.encode("unicode_escape").decode() for c in text)
+
+
+def number(value: float, digits: int = 3) -> str:
+    """To some significant digits, without an exponent, and with no digit dropped before the point."""
+    decimals = max(digits - 1 - math.floor(math.log10(abs(value))), 0) if value else 0
+    return f"{value:z,.{min(decimals, 6)}f}"
+
+
+def flow(value_m3s: float, units: Units) -> str:
+    # Less than a thousandth of a litre a second is the solver's noise.
+    return number(value_m3s / units.flow_m3s if abs(value_m3s) >= 1e-6 else 0)
+
+
+def percent(share: float, decimals: int = 1) -> str:
+    return f"{share:z.{decimals}%}"
+
+
+def chance(probability: float) -> str:
+    """Never rounded to 0% or 100% unless it is that."""
+    if 0 < probability < 1e-4:
+        return f"{probability:.0e}"
+    if 0.9995 <= probability < 1:
+        return "over 99.9%"
+    return f"{number(100 * probability)}%"
+
+
+def count(amount: int, noun: str) -> str:
+    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+
+
+def damage(state: Document, most: int = 3) -> str:
+    """As in "break in 5; leaks in 2, 7"."""
+    parts = [
+        f"{kind if len(state[kind]) > 1 else kind[:-1]} in {some_of(state[kind], most)}"
+        for kind in ("breaks", "leaks")
+        if state[kind]
+    ]
+    return "; ".join(parts) or "no damage"
+
+
+def table(rows: Sequence[Sequence[str]], aligns: str) -> list[str]:
+    """`aligns` has < or > for each column. The first row is the heading, whose first cell is the title."""
+    cells = [[printable(cell) for cell in row] for row in rows]
+    for row in cells[1:]:
+        row[0] = f"  {row[0]}"
+    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
+
+    def padded(cell: str, width: int, align: str) -> str:
+        space = " " * (width - cell_len(cell))
+        return cell + space if align == "<" else space + cell
+
+    return ["   ".join(map(padded, row, widths, aligns)).rstrip() for row in cells] if rows[1:] else []
+
+
+def paragraph(text: str, first: str = "", rest: str = "  ") -> list[str]:
+    return textwrap.wrap(
+        printable(text),
+        _WIDTH,
+        initial_indent=first,
+        subsequent_indent=rest,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def facts(rows: Mapping[str, str]) -> list[str]:
+    width = max(map(len, rows)) + 5
+    return [
+        line for name, text in rows.items() for line in paragraph(text, f"  {name}".ljust(width), " " * width)
+    ]
+
+
+def assumptions(document: Document) -> list[str]:
+    return [
+        "Assumptions",
+        *(line for text in document["assumptions"] for line in paragraph(text, "  - ", "    ")),
+    ]
+
+
+def page(blocks: Iterable[Sequence[str]]) -> str:
+    return "\n\n".join("\n".join(block) for block in blocks if block)

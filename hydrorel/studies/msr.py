@@ -1,0 +1,185 @@
+"""The main study: the distribution of a network's service after an earthquake."""
+
+import functools
+
+from hydrorel.errors import InputError, check_count, check_number
+from hydrorel.hydraulics.damage import damaged_pipes
+from hydrorel.hydraulics.evaluator import HydraulicEvaluator
+from hydrorel.hydraulics.settings import DEFAULT_LEAK_RATIO, choose_settings
+from hydrorel.network.model import Network
+from hydrorel.network.pipe_table import read_pipe_table
+from hydrorel.network.reader import Model, read_network
+from hydrorel.network.table_cells import Table
+from hydrorel.reliability.analysis import Analysis, analyse
+from hydrorel.reliability.plan import DEFAULT_TARGET_PROBABILITY, DEFAULT_TOLERANCE, Plan
+from hydrorel.reliability.workers import default_workers
+from hydrorel.report import text
+from hydrorel.report.progress import progress_bar
+from hydrorel.studies.baseline import damage_assumption, solve_baseline
+from hydrorel.studies.cdfs import Cdfs, cdf_names, columns_to_watch
+from hydrorel.studies.msr_result import Figures, MsrResult, unsolved_table
+from hydrorel.studies.options import Names
+from hydrorel.studies.result import FilePath, check_out, deliver
+from hydrorel.studies.scenario import Scenario, pipe_damage
+
+# The states that bnb leaves out matter if they could add this share to the loss that it reports.
+_LOSS_LEFT_OUT = 0.1
+_ROUNDING = 1e-9
+
+
+def msr(
+    model: Model,
+    *,
+    magnitude: float | None = None,
+    distance: float | None = None,
+    pgv: float | None = None,
+    repair_rate: float | None = None,
+    pipes: "Table | None" = None,
+    method: str = "hybrid",
+    tolerance: float = DEFAULT_TOLERANCE,
+    max_states: int | None = None,
+    target_probability: float | None = None,
+    theta: float = 0.05,
+    cdf: Names = (),
+    required_pressure: float | None = None,
+    leak_ratio: float = DEFAULT_LEAK_RATIO,
+    time: float | str = 0,
+    tanks: str = "model",
+    engine: str = "epanet",
+    encoding: str | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    progress: bool = True,
+    out: FilePath | None = None,
+) -> MsrResult:
+    """Find what share of its demand a network delivers after an earthquake, and how sure that is.
+
+    Args:
+        model: the path of an EPANET .inp file, or a WNTR WaterNetworkModel. It is never changed.
+        magnitude: the earthquake's moment magnitude. Give this, `pgv` or `repair_rate`.
+        distance: from the earthquake to every pipe, in km. 10 if not given.
+        pgv: peak ground velocity at every pipe, in cm/s.
+        repair_rate: repairs per km of every pipe.
+        pipes: a CSV or xlsx file, or a DataFrame, with values for single pipes.
+        method: hybrid, full, bnb or mc.
+        tolerance: the 95% half-width of mean serviceability at which sampling stops.
+        max_states: the most states to solve. 100,000 if not given, or 2,000,000 under full.
+        target_probability: the probability at which bnb stops. 0.99 if not given.
+        theta: the share of its demand that a node may lack and still count as served.
+        cdf: more quantities whose CDF to keep, as "flow:P1", "delivered:J2" or "pressure:J2".
+        required_pressure: in metres, for full demand. 20 if not given, or a pressure-driven file's own.
+        leak_ratio: a leak's diameter over its pipe's.
+        time: the moment of the intact run to study, in hours or as "H:MM".
+        tanks: "model" for their levels at that moment, or "empty".
+        engine: "epanet", or the much slower reference "wntr".
+        encoding: of the model's IDs, where the guess is wrong.
+        seed: one seed gives one result, whatever the number of workers.
+        workers: the number of processes. All cores if not given.
+        progress: whether to draw a progress bar on a terminal.
+        out: a folder for summary.json, pipes.csv and nodes.csv.
+
+    Raises:
+        InputError: a file, ID or option cannot be used.
+        SolveError: the intact network, or every damaged state, has no sound solution.
+    """
+    scenario = Scenario(magnitude, distance, pgv, repair_rate)
+    target = DEFAULT_TARGET_PROBABILITY if target_probability is None else target_probability
+    plan = Plan(method, tolerance, max_states, target, seed)
+    if target_probability is not None and method != "bnb":
+        raise InputError("--target-probability is where --method bnb stops. Add that, or use --tolerance.")
+    check_number("--theta", theta, 0, 1)
+    workers = default_workers() if workers is None else workers
+    check_count("--workers", workers, 1)
+    check_out(MsrResult, out, model, pipes)
+
+    network = read_network(model, encoding, time, tanks)
+    table = read_pipe_table(pipes, network)
+    damage = pipe_damage(network, scenario, table)
+    plan.check_feasible(damage.components)
+    settings = choose_settings(network, engine, required_pressure, leak_ratio)
+    evaluator = HydraulicEvaluator(network, settings, theta)
+    names = cdf_names(evaluator, cdf)
+    watched = columns_to_watch(evaluator, names)
+    baseline = solve_baseline(network, settings, evaluator.solver)
+    intact = evaluator.values(baseline.intact)[0]
+
+    run = functools.partial(analyse, damage.components, evaluator, intact, plan, workers=workers)
+    with progress_bar(progress) as advance:
+        analysis = run(watch=watched, progress=advance)
+
+    statistics, notable = analysis.statistics, analysis.notable
+    figures, cdfs = Figures(evaluator, intact, statistics), Cdfs(evaluator, analysis, run)
+    result = MsrResult(
+        model=network.name,
+        assumptions=[
+            *damage.assumptions,
+            damage_assumption(settings),
+            *baseline.assumptions,
+            f"A node's reliability is its chance of getting at least {100 * (1 - theta):g}% of its demand.",
+        ],
+        warnings=[
+            *baseline.warnings,
+            *table.warnings,
+            *damage.warnings,
+            *_accuracy_warnings(plan, analysis, float(intact[0])),
+            *_unsolved_warnings(network, analysis),
+        ],
+        method=method,
+        seed=seed,
+        theta=theta,
+        states_solved=statistics.states_solved,
+        states_unsolved=statistics.states_unsolved,
+        states_enumerated=statistics.states_enumerated,
+        states_sampled=statistics.states_solved + statistics.states_unsolved - statistics.states_enumerated,
+        enumerated_probability=statistics.enumerated_probability,
+        unsolved_probability=statistics.unsolved_probability,
+        serviceability=figures.serviceability(),
+        water_lost_mean_m3s=figures.one("water_lost", "mean"),
+        water_lost_std_m3s=figures.one("water_lost", "std"),
+        water_lost_standard_error_m3s=figures.one("water_lost", "standard_error"),
+        negative_pressure_probability=figures.one("negative_pressure", "mean"),
+        negative_pressure_standard_error=figures.one("negative_pressure", "standard_error"),
+        pipes=figures.pipes(damage),
+        nodes=figures.nodes(),
+        likeliest_states=figures.states(notable.likeliest),
+        costliest_states=figures.states(notable.costliest),
+        worst_states=figures.states(notable.worst),
+        unsolved_states=unsolved_table(network, notable),
+        cdfs={name: cdfs.thinned(name) for name in names},
+        _cdfs=cdfs,
+    )
+    deliver(result, out)
+    return result
+
+
+def _accuracy_warnings(plan: Plan, analysis: Analysis, intact: float) -> list[str]:
+    statistics = analysis.statistics
+    left_out, half_width = statistics.left_out_probability, statistics.sampling_half_width[0]
+    if left_out > max(min(DEFAULT_TOLERANCE, _LOSS_LEFT_OUT * (intact - statistics.mean[0])), _ROUNDING):
+        return [
+            f"The states left out hold {text.chance(left_out)} of the probability and the worst damage, so "
+            f"the mean flatters the network: the truth may be as low as {statistics.lower_bound[0]:.2%}. "
+            "--method hybrid has no such bias."
+        ]
+    if half_width > plan.tolerance > 0:
+        return [
+            f"Sampling stopped at --max-states ({plan.budget:,}) with a half-width of {half_width:.2g}, "
+            f"above --tolerance ({plan.tolerance:g}). More states would narrow the error bars."
+        ]
+    return []
+
+
+def _unsolved_warnings(network: Network, analysis: Analysis) -> list[str]:
+    statistics, notable = analysis.statistics, analysis.notable
+    warnings = [
+        f"A worker crashed on the state with {text.damage(damaged_pipes(network, state), 10)}. "
+        "It counts as unsolved."
+        for state in list(notable.crashed.values())[:5]
+    ]
+    if statistics.states_unsolved:
+        warnings.append(
+            f"{text.count(statistics.states_unsolved, 'state')} (probability "
+            f"{text.chance(statistics.unsolved_probability)}) could not be solved. The means leave them out, "
+            "and the error bars and bounds allow for any outcome there. See unsolved_states in the JSON."
+        )
+    return warnings

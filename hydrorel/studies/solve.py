@@ -1,0 +1,126 @@
+"""One damage state."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from hydrorel.arrays import States
+from hydrorel.errors import InputError, SolveError
+from hydrorel.hydraulics.damage import BREAK, LEAK, damaged_pipes
+from hydrorel.hydraulics.damaged_inp import damaged_inp
+from hydrorel.hydraulics.settings import ATTEMPTS, DEFAULT_LEAK_RATIO, HydraulicSettings, choose_settings
+from hydrorel.hydraulics.solver import Solutions, Solver
+from hydrorel.network.model import Network
+from hydrorel.network.reader import Model, read_network
+from hydrorel.report.files import check_writable, write_files
+from hydrorel.report.model_summaries import solve_summary
+from hydrorel.studies.baseline import damage_assumption, node_table, solve_baseline
+from hydrorel.studies.options import Names, listed
+from hydrorel.studies.result import FilePath, Result, by_id, check_out, deliver
+
+if TYPE_CHECKING:
+    from wntr.network import WaterNetworkModel
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SolveResult(Result):
+    """One damage state, in SI. An isolated node's pressure is NaN."""
+
+    leaks: list[str]
+    breaks: list[str]
+    serviceability: float
+    intact_serviceability: float
+    water_lost_m3s: float
+    relies_on_negative_pressure: bool
+    pipes: pd.DataFrame
+    nodes: pd.DataFrame
+    _network: Network
+    _settings: HydraulicSettings
+    _state: States
+    _solution: Solutions
+
+    _CSV_TABLES = ("pipes", "nodes")
+
+    def to_wntr(self) -> "WaterNetworkModel":
+        """The damaged network as a new WNTR model, set up for one pressure-driven steady state."""
+        # WNTR takes seconds to import.
+        from hydrorel.hydraulics.wntr_damage import damaged_model, intact_model, set_attempt
+
+        network, settings = self._solution.network_solved(self._network), self._settings
+        model = damaged_model(intact_model(network, settings), network, self._state, settings.leak_ratio)
+        set_attempt(model, network, ATTEMPTS[self._solution.attempt[0]])
+        return model
+
+    def __str__(self) -> str:
+        return solve_summary(self.to_dict(), self._network.units)
+
+
+def solve(
+    model: Model,
+    *,
+    leak: Names = (),
+    break_: Names = (),
+    required_pressure: float | None = None,
+    leak_ratio: float = DEFAULT_LEAK_RATIO,
+    time: float | str = 0,
+    tanks: str = "model",
+    engine: str = "epanet",
+    encoding: str | None = None,
+    write_inp: FilePath | None = None,
+    out: FilePath | None = None,
+) -> SolveResult:
+    """Solve the network with leaks in the pipes of `leak` and breaks in those of `break_`.
+
+    `write_inp` saves that state as an .inp file. The other options are those of `msr`.
+    """
+    check_out(SolveResult, out, model)
+    check_writable([] if write_inp is None else [Path(write_inp)], [model])
+    network = read_network(model, encoding, time, tanks)
+    state = _state(network, leak, break_)
+    settings = choose_settings(network, engine, required_pressure, leak_ratio)
+    solver = Solver(network, settings)
+    baseline = solve_baseline(network, settings, solver)
+    solution = solver.solve(state[None])
+    if write_inp is not None:
+        write_files({Path(write_inp): damaged_inp(network, settings, state, solution)})
+    if not solution.solved[0]:
+        remedy = "--write-inp saves it" if write_inp is None else f"It is saved as {write_inp}"
+        raise SolveError(
+            f"No solver setting gives a sound solution of this state. {remedy}, to run in EPANET."
+        )
+
+    damage = damaged_pipes(network, state)
+    flows = {"flow_m3s": solution.flow_m3s[0], "flow_intact_m3s": baseline.intact.flow_m3s[0]}
+    result = SolveResult(
+        model=network.name,
+        assumptions=baseline.assumptions + ([damage_assumption(settings)] if state.any() else []),
+        warnings=baseline.warnings,
+        leaks=damage["leaks"],
+        breaks=damage["breaks"],
+        serviceability=float(solution.serviceability[0]),
+        intact_serviceability=float(baseline.intact.serviceability[0]),
+        water_lost_m3s=float(solution.water_lost_m3s[0]),
+        relies_on_negative_pressure=bool(solution.relies_on_negative_pressure[0]),
+        pipes=by_id("pipe", network.pipe_ids, flows),
+        nodes=node_table(network, solution),
+        _network=network,
+        _settings=settings,
+        _state=state,
+        _solution=solution,
+    )
+    deliver(result, out)
+    return result
+
+
+def _state(network: Network, leaks: Names, breaks: Names) -> States:
+    state = np.zeros(len(network.pipe_ids), dtype=np.uint8)
+    for kind, names in ((LEAK, leaks), (BREAK, breaks)):
+        for name in listed(names, set(network.link_ids)):
+            pipe = network.pipe_index(name)
+            if state[pipe] not in (0, kind):
+                raise InputError(f"Pipe {name!r} is given as both a leak and a break. It can take only one.")
+            state[pipe] = kind
+    return state
