@@ -2,11 +2,7 @@
 
 from collections import defaultdict
 
-import numpy as np
-
 from hydrorel.arrays import States
-from hydrorel.epanet import codes
-from hydrorel.epanet.project import Project
 from hydrorel.hydraulics.damage import (
     OUTLET_LENGTH_M,
     OUTLET_MINOR_LOSS,
@@ -14,7 +10,7 @@ from hydrorel.hydraulics.damage import (
     DamageSite,
     damage_sites,
 )
-from hydrorel.hydraulics.settings import ATTEMPTS, Attempt, HydraulicSettings
+from hydrorel.hydraulics.settings import ATTEMPTS, Attempt, HydraulicSettings, with_flow_tolerance
 from hydrorel.hydraulics.solver import Solutions
 from hydrorel.network.drawing import halve_path
 from hydrorel.network.inp_text import Line, extend, format_line, format_section, split_lines
@@ -37,7 +33,7 @@ def damaged_inp(network: Network, settings: HydraulicSettings, state: States, so
     for token, site in sites.items():
         _add_elements(rows, network, site)
         _add_drawing(rows, token, site, project.link_path(int(network.pipe_links[site.pipe]) + 1))
-    rows[b"EMITTERS"] = _shut_emitters(project, network, solution)
+    rows[b"EMITTERS"] = _shut_emitters(network, solution)
     rows[b"OPTIONS"] = _options(network, settings, ATTEMPTS[solution.attempt[0]])
     rows[b"TIMES"] = [b"Duration 0\n", b"Report Start 0\n"]
 
@@ -45,7 +41,7 @@ def damaged_inp(network: Network, settings: HydraulicSettings, state: States, so
         _first_half(line, network, sites[line.element])
         if line.section == b"[PIPES]" and line.element in sites
         else line
-        for line in split_lines(without_hydraulics_file(network.text))
+        for line in split_lines(without_hydraulics_file(with_flow_tolerance(network)))
         if not (line.section == b"[VERTICES]" and line.element in sites)
     ]
     if sites:
@@ -97,11 +93,10 @@ def _add_drawing(rows: _Rows, pipe: bytes, site: DamageSite, path: list[tuple[fl
     rows[b"VERTICES"] += [format_line(site.second_half.encode(), *point) for point in after]
 
 
-def _shut_emitters(project: Project, network: Network, solution: Solutions) -> list[bytes]:
+def _shut_emitters(network: Network, solution: Solutions) -> list[bytes]:
     """EPANET 2.2 has no option that stops an emitter from taking water in."""
-    has_emitter = project.node_values(codes.EMITTER)[: len(network.junction_ids)] > 0
     dry = (solution.pressure_m[0] < 0) | solution.isolated[0]
-    return [format_line(network.node_tokens[node], 0) for node in np.flatnonzero(has_emitter & dry)]
+    return [format_line(network.node_tokens[node], 0) for node in network.emitters.junctions if dry[node]]
 
 
 def _options(network: Network, settings: HydraulicSettings, attempt: Attempt) -> list[bytes]:

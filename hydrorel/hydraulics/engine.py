@@ -9,6 +9,9 @@ from hydrorel.arrays import Flags, Floats, States
 from hydrorel.hydraulics.settings import Attempt
 from hydrorel.network.model import Network
 
+# Under damping, EPANET can report convergence while a check valve is still shut against this much head.
+STUCK_VALVE_HEAD_M = 0.01
+
 
 @dataclass(frozen=True)
 class RawSolutions:
@@ -17,6 +20,7 @@ class RawSolutions:
     converged: Flags
     head_m: Floats  # per junction
     delivered_m3s: Floats  # per junction, without emitter or leakage flow
+    emitted_m3s: Floats  # per emitter
     flow_m3s: Floats  # per link; for a damaged pipe, in its first half
     through_m3s: Floats  # per link: the flow that gets from one end to the other
     passable: Flags  # per link: open from end to end
@@ -32,6 +36,7 @@ class RawSolutions:
             converged=np.zeros(states, dtype=bool),
             head_m=np.zeros(junctions),
             delivered_m3s=np.zeros(junctions),
+            emitted_m3s=np.zeros((states, len(network.emitters.junctions))),
             flow_m3s=np.zeros(links),
             through_m3s=np.zeros(links),
             passable=np.zeros(links, dtype=bool),

@@ -5,9 +5,9 @@ import numpy as np
 from hydrorel.arrays import Floats, States
 from hydrorel.epanet import codes
 from hydrorel.hydraulics.damage import LEAK
-from hydrorel.hydraulics.engine import RawSolutions, through_flow
+from hydrorel.hydraulics.engine import STUCK_VALVE_HEAD_M, RawSolutions, through_flow
 from hydrorel.hydraulics.injection import Injector
-from hydrorel.hydraulics.settings import Attempt, HydraulicSettings
+from hydrorel.hydraulics.settings import Attempt, HydraulicSettings, with_flow_tolerance
 from hydrorel.network.model import Network
 from hydrorel.network.opening import open_project
 
@@ -18,7 +18,7 @@ _LINK_RESULTS = (codes.FLOW, codes.PUMP_STATE)
 class EpanetEngine:
     def __init__(self, network: Network, settings: HydraulicSettings) -> None:
         self._network = network
-        self._project = project = open_project(network.text)
+        self._project = project = open_project(with_flow_tolerance(network))
         law, unit_m = settings.pressure_demand, network.units.pressure_m
         if law != network.pressure_demand:
             project.set_pressure_driven(law.minimum_m / unit_m, law.required_m / unit_m, law.exponent)
@@ -37,6 +37,8 @@ class EpanetEngine:
         node_address, (node_row, node_step, _) = node_values.ctypes.data, node_values.strides
         link_address, (link_row, link_step, _) = link_values.ctypes.data, link_values.strides
         trials, speeds = np.empty(len(states)), np.empty((len(states), len(pumps.links)))
+        emitters = network.emitters.junctions
+        emitted = np.empty((len(states), len(emitters)))
         pump_links = (pumps.links + 1).tolist()
 
         rows, pipes = np.nonzero(states)
@@ -53,6 +55,10 @@ class EpanetEngine:
                 ):
                     project.set_head_curve(link, *points)
             trials[row] = project.solve()
+            if attempt.damplimit and self._has_stuck_check_valve():
+                trials[row] = np.inf
+            if len(emitters):
+                emitted[row] = project.node_values(codes.EMITTERFLOW)[emitters]
             if pump_links:
                 speeds[row] = [
                     project.get_float("EN_getlinkvalue", link, codes.SETTING) for link in pump_links
@@ -80,6 +86,7 @@ class EpanetEngine:
             converged=trials <= attempt.trials,
             head_m=head[:, :junctions] * units.length_m,
             delivered_m3s=delivered[:, :junctions] * units.flow_m3s,
+            emitted_m3s=emitted * units.flow_m3s,
             flow_m3s=flow[:, :links],
             through_m3s=through,
             passable=passable,
@@ -89,6 +96,14 @@ class EpanetEngine:
             backflow_m3s=-np.minimum(outlets, 0).sum(axis=1),
             imbalance_m3s=outflow.sum(axis=1) * units.flow_m3s,
         )
+
+    def _has_stuck_check_valve(self) -> bool:
+        project = self._project
+        head_m = project.node_values(codes.HEAD) * self._network.units.length_m
+        shut = (np.flatnonzero(project.link_values(codes.PUMP_STATE) == codes.SET_CLOSED) + 1).tolist()
+        valves = (link for link in shut if project.get_int("EN_getlinktype", link) == codes.CVPIPE)
+        ends = map(project.link_nodes, valves)
+        return any(head_m[start - 1] - head_m[end - 1] > STUCK_VALVE_HEAD_M for start, end in ends)
 
     def _configure(self, attempt: Attempt) -> None:
         accuracy, flow_change = attempt.tolerances(self._network)

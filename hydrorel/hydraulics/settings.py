@@ -2,15 +2,21 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from hydrorel.errors import InputError, check_choice, check_number
 from hydrorel.network.model import Network, PressureDemand
 from hydrorel.network.moment import format_time
+from hydrorel.network.units import FOOT_M
 
 ENGINES = ("epanet", "wntr")
 DEFAULT_PRESSURE_DEMAND = PressureDemand(minimum_m=0.0, required_m=20.0, exponent=0.5)
 DEFAULT_LEAK_RATIO = 1 / 6
 # EPANET refuses a narrower span between the minimum and the required pressure.
 _NARROWEST_SPAN = 0.1
+# As a share of the total demand, between EPANET's own noise and its default.
+_QTOL_SHARE = 2e-5
+_QTOL_LIMITS_CFS = (1e-5, 1e-4)
 
 
 @dataclass(frozen=True)
@@ -41,8 +47,18 @@ def choose_settings(
 def no_demand_message(network: Network) -> str:
     return (
         f"{network.name} has no demand at {format_time(network.time_s)}, so there is no service to "
-        "measure. Use --time to pick an hour of its run that has some."
+        "measure. Use --time to pick an hour of its run that has some, or give its junctions demands."
     )
+
+
+def with_flow_tolerance(network: Network) -> bytes:
+    """The model's text, with a QTOL that suits its demand. It stands first, so that the file's own wins.
+
+    A check valve stays open under a backflow of up to QTOL, and hundreds of outlets add that up.
+    """
+    demand_cfs = network.total_demand_m3s / FOOT_M**3
+    qtol = np.clip(_QTOL_SHARE * demand_cfs, *_QTOL_LIMITS_CFS)
+    return b"[OPTIONS]\nQTOL %.3g\n[TITLE]\n" % qtol + network.text
 
 
 @dataclass(frozen=True)

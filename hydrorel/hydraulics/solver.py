@@ -153,6 +153,12 @@ class Solver:
         fits: Flags = (
             np.maximum(misfit, raw.backflow_m3s) <= _LARGEST_DELIVERY_ERROR * network.total_demand_m3s
         )
+        # An emitter that has once run dry can be left so at any pressure.
+        emitted = network.emitters.flow_m3s(pressure)
+        misfit = np.where(isolated[:, network.emitters.junctions], 0, np.abs(emitted - raw.emitted_m3s))
+        fits &= misfit.sum(axis=1) <= _LARGEST_DELIVERY_ERROR * (
+            network.total_demand_m3s + emitted.sum(axis=1)
+        )
         throughput = network.total_demand_m3s + raw.water_lost_m3s
         return fits & (np.abs(raw.imbalance_m3s) <= _LARGEST_IMBALANCE * throughput)
 

@@ -16,6 +16,7 @@ from hydrorel.network.differences import first_difference
 from hydrorel.network.drawing import halve_path
 from hydrorel.network.model import Network
 from hydrorel.network.opening import without_hydraulics_file
+from hydrorel.network.units import PSI_M
 from hydrorel.network.wntr_model import inp_text_of
 
 
@@ -99,7 +100,7 @@ def _read_faithfully(network: Network) -> WaterNetworkModel:
     model.name = network.name
     # WNTR takes every pressure for psi or metres of water, and writes it back unchanged.
     units = network.units
-    if not np.isclose(units.pressure_m, 1 if units.metric else 0.3048 / 0.4333, rtol=1e-4):
+    if not np.isclose(units.pressure_m, 1 if units.metric else PSI_M, rtol=1e-4):
         raise refusal(f"it ignores the file's specific gravity and pressure unit ({units.pressure_name})")
     if difference := first_difference(network, written):
         raise refusal(f"it changes {difference}")

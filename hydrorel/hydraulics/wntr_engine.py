@@ -13,7 +13,7 @@ from wntr.sim import EpanetSimulator, SimulationResults
 from hydrorel.arrays import Floats, States
 from hydrorel.epanet import codes
 from hydrorel.hydraulics.damage import LEAK, damage_sites
-from hydrorel.hydraulics.engine import RawSolutions, through_flow
+from hydrorel.hydraulics.engine import STUCK_VALVE_HEAD_M, RawSolutions, through_flow
 from hydrorel.hydraulics.settings import Attempt, HydraulicSettings
 from hydrorel.hydraulics.wntr_damage import damaged_model, intact_model, set_attempt, wntr_names
 from hydrorel.network.model import Network
@@ -52,10 +52,13 @@ class WntrEngine:
         flow, status, setting = (
             results.link[name].iloc[0].astype(float) for name in ("flowrate", "status", "setting")
         )
-        emitted = [_emitter_flow(model, name, head[name]) for name in self._junctions]
-        raw.converged[row] = True
+        raw.converged[row] = not _has_stuck_check_valve(model, results)
         raw.head_m[row] = head[self._junctions]
-        raw.delivered_m3s[row] = outflow[self._junctions] - emitted
+        raw.delivered_m3s[row] = outflow[self._junctions]
+        # EPANET 2.2 reports one outflow, so an emitter's part is taken from its law.
+        pressure_m = raw.head_m[row] - network.elevation_m[: len(self._junctions)]
+        raw.emitted_m3s[row] = network.emitters.flow_m3s(pressure_m)
+        raw.delivered_m3s[row, network.emitters.junctions] -= raw.emitted_m3s[row]
         raw.flow_m3s[row] = raw.through_m3s[row] = flow[self._links]
         raw.passable[row] = status[self._links] > codes.SET_CLOSED
         raw.pump_flows_m3s[row] = pumps.flows(
@@ -74,14 +77,13 @@ class WntrEngine:
             raw.backflow_m3s[row] -= np.minimum(outlets, 0).sum()
 
 
-def _emitter_flow(model: WaterNetworkModel, junction: str, head_m: float) -> float:
-    """WNTR converts a coefficient from psi as if the exponent were always 0.5, which is undone here."""
-    node, options = model.get_node(junction), model.options.hydraulic
-    if not node.emitter_coefficient:
-        return 0.0
-    per_metre = 0.4333 / 0.3048 if options.inpfile_units in ("CFS", "GPM", "MGD", "IMGD", "AFD") else 1
-    pressure = max(head_m - node.elevation, 0) * per_metre
-    return float(node.emitter_coefficient / per_metre**0.5 * pressure**options.emitter_exponent)
+def _has_stuck_check_valve(model: WaterNetworkModel, results: SimulationResults) -> bool:
+    head, status = results.node["head"].iloc[0], results.link["status"].iloc[0]
+    return any(
+        head[pipe.start_node_name] - head[pipe.end_node_name] > STUCK_VALVE_HEAD_M
+        for name, pipe in model.pipes()
+        if pipe.check_valve and status[name] == codes.SET_CLOSED
+    )
 
 
 def _run_without_emitter_backflow(model: WaterNetworkModel) -> SimulationResults | None:

@@ -25,6 +25,18 @@ class PressureDemand:
         return np.clip((pressure_m - self.minimum_m) / span, 0, 1) ** self.exponent
 
 
+@dataclass(frozen=True)
+class Emitters:
+    """flow = coefficient * pressure ** exponent, in m3/s and m."""
+
+    junctions: Ints
+    coefficients: Floats
+    exponent: float
+
+    def flow_m3s(self, junction_pressure_m: Floats) -> Floats:
+        return self.coefficients * np.maximum(junction_pressure_m[..., self.junctions], 0) ** self.exponent
+
+
 @dataclass(frozen=True, eq=False)
 class Network:
     """Junctions come first among the nodes. Pipes may stand anywhere among the links."""
@@ -46,6 +58,7 @@ class Network:
     elevation_m: Floats  # a tank's bottom, a reservoir's head
     empty_tanks: Flags
     demand_m3s: Floats  # of each junction, at time zero
+    emitters: Emitters
 
     link_ids: tuple[str, ...]
     link_tokens: tuple[bytes, ...]

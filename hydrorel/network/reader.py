@@ -13,12 +13,12 @@ from hydrorel.epanet.project import Project
 from hydrorel.errors import InputError, check_choice, some_of
 from hydrorel.network.encodings import can_decode, check_encoding, guess_encoding
 from hydrorel.network.files import read_bytes
-from hydrorel.network.model import Network, PressureDemand
+from hydrorel.network.model import Emitters, Network, PressureDemand
 from hydrorel.network.moment import at_time, seconds_of, with_empty_tanks
 from hydrorel.network.opening import open_project
 from hydrorel.network.power_pumps import PowerPumps
 from hydrorel.network.source import Source, prepare
-from hydrorel.network.units import Units
+from hydrorel.network.units import PSI_M, Units
 
 if TYPE_CHECKING:
     from wntr.network import WaterNetworkModel
@@ -121,6 +121,7 @@ def parse_network(source: Source, time_s: int = 0) -> Network:
         empty_tanks=(node_types == codes.TANK)
         & (project.node_values(codes.TANKLEVEL) <= project.node_values(codes.MINLEVEL)),
         demand_m3s=demand[node_types == codes.JUNCTION] * units.flow_m3s,
+        emitters=_read_emitters(project, units),
         link_ids=tuple(ids[len(nodes) :]),
         link_tokens=tuple(link_ids),
         link_types=link_types,
@@ -146,6 +147,14 @@ def _read_units(project: Project) -> Units:
     in_metres = project.demand_model()[2]
     project.set_option(codes.PRESS_UNITS, pressure_code)
     return Units.from_codes(project.get_int("EN_getflowunits"), pressure_code, in_metres / in_file_units)
+
+
+def _read_emitters(project: Project, units: Units) -> Emitters:
+    coefficients, exponent = project.node_values(codes.EMITTER), project.option(codes.EMITEXPON)
+    junctions = np.flatnonzero(coefficients)
+    # Per metre or per psi, whatever the file's unit of pressure.
+    unit_m = 1.0 if units.metric else PSI_M / project.option(codes.SP_GRAVITY)
+    return Emitters(junctions, coefficients[junctions] * units.flow_m3s / unit_m**exponent, exponent)
 
 
 def _decode_ids(source: Source, ids: list[bytes]) -> tuple[list[str], str, tuple[str, ...]]:
