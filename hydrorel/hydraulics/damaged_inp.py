@@ -10,7 +10,7 @@ from hydrorel.hydraulics.damage import (
     DamageSite,
     damage_sites,
 )
-from hydrorel.hydraulics.settings import ATTEMPTS, Attempt, HydraulicSettings, with_flow_tolerance
+from hydrorel.hydraulics.settings import ATTEMPTS, Attempt, HydraulicSettings
 from hydrorel.hydraulics.solver import Solutions
 from hydrorel.network.drawing import halve_path
 from hydrorel.network.inp_text import Line, extend, format_line, format_section, split_lines
@@ -41,7 +41,7 @@ def damaged_inp(network: Network, settings: HydraulicSettings, state: States, so
         _first_half(line, network, sites[line.element])
         if line.section == b"[PIPES]" and line.element in sites
         else line
-        for line in split_lines(without_hydraulics_file(with_flow_tolerance(network)))
+        for line in split_lines(without_hydraulics_file(network.text))
         if not (line.section == b"[VERTICES]" and line.element in sites)
     ]
     if sites:

@@ -1,5 +1,6 @@
 """The reference engine: each state as a WNTR model, run from a file by EPANET 2.2."""
 
+import contextlib
 import tempfile
 import warnings
 from pathlib import Path
@@ -100,20 +101,19 @@ def _run_without_emitter_backflow(model: WaterNetworkModel) -> SimulationResults
 
 def _run(model: WaterNetworkModel) -> SimulationResults | None:
     """None if the run did not converge."""
-    with tempfile.TemporaryDirectory(prefix="hydrorel-") as folder, warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # the solver's checks judge the result
-        prefix = Path(folder, "state")
+    with (
+        tempfile.TemporaryDirectory(prefix="hydrorel-") as folder,
+        # EPANET 2.2 keeps a scratch file in the working folder, which may be read-only.
+        contextlib.chdir(folder),
+        warnings.catch_warnings(action="ignore"),  # the solver's checks judge the result
+    ):
         simulator = EpanetSimulator(model, reader=BinFile(convert_status=False))
         try:
-            results = simulator.run_sim(file_prefix=str(prefix), version=2.2)
+            results = simulator.run_sim(file_prefix="state", version=2.2)
         except EpanetException as error:
             simulator.enData.ENclose()
-            if str(codes.ILL_CONDITIONED) in str(error):
+            if f"Error {codes.ILL_CONDITIONED}" in str(error):
                 return None
             raise
         # An unbalanced run is only a warning, and later warnings take its place.
-        return (
-            None
-            if b"unbalanced" in prefix.with_suffix(".rpt").read_bytes().rpartition(b"Analysis begun")[2]
-            else results
-        )
+        return None if b"WARNING: System unbalanced" in Path("state.rpt").read_bytes() else results

@@ -76,6 +76,10 @@ def analyse(
     return Analysis(run.statistics(), run.notable, watched, distributions)
 
 
+def batch_size(components: int) -> int:
+    return int(np.clip(_COMPONENT_STATES_PER_BATCH // components, *_BATCH_SIZE_LIMITS))
+
+
 class _Run:
     """Everything that an analysis accumulates."""
 
@@ -85,7 +89,7 @@ class _Run:
         self._workers = workers
         self._progress = progress
         self._done = 0
-        self.batch_size = int(np.clip(_COMPONENT_STATES_PER_BATCH // len(components), *_BATCH_SIZE_LIMITS))
+        self.batch_size = batch_size(len(components))
         self.evidence = Evidence(Tally.empty(len(job.reference)), components.log_likeliest)
         self.notable = NotableStates(len(components), job.reference[0])
         self.enumerated_values = Distribution(len(job.watched_columns))

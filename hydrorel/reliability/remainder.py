@@ -51,13 +51,14 @@ class Remainder:
         """One state per row of `uniforms`. Walks with more steps than it has columns go on with `rng`."""
         states = np.tile(self._likeliest, (len(uniforms), 1))
         end = len(self._hazards)
+        starts = np.concatenate([[0], self._distances])
         last = np.full(len(uniforms), -1)
         in_tree = [(self._root, np.arange(len(uniforms)))]
         walking = np.arange(len(uniforms))
         step = 0
         while len(walking):
             numbers = uniforms[:, step] if step < uniforms.shape[1] else rng.random(len(uniforms))
-            travelled = np.where(last >= 0, self._distances[np.minimum(last, end - 1)], 0)
+            travelled = starts[np.minimum(last + 1, end)]
             last = np.searchsorted(self._distances, travelled - np.log1p(-numbers), side="right")
             in_tree = [group for node, rows in in_tree for group in self._descend(node, rows, numbers, last)]
             walking = walking[last[walking] < end]

@@ -8,6 +8,7 @@ from hydrorel.report import text
 from hydrorel.report.text import Document, chance, count, flow, number, percent
 
 _Z_95 = NormalDist().inv_cdf(0.975)
+_DAMAGE_WIDTH = 55
 
 
 def msr_summary(document: Document, units: Units) -> str:
@@ -119,11 +120,19 @@ def _pipes(document: Document, units: Units) -> list[str]:
 def _states(document: Document) -> list[str]:
     lists = {"adds most loss": document["costliest_states"][:3], "worst solved": document["worst_states"][:1]}
     rows = [
-        (why, _state_chance(state), percent(state["serviceability"]), text.damage(state, 2))
+        (why, _state_chance(state), percent(state["serviceability"]), _brief_damage(state))
         for why, states in lists.items()
         for state in states
     ]
     return text.table([("Worst states", "probability", "delivered", "damage"), *rows], "<>><")
+
+
+def _brief_damage(state: Document) -> str:
+    if len(listed := text.damage(state)) <= _DAMAGE_WIDTH:
+        return listed
+    counts = f"{count(len(state['breaks']), 'break')} and {count(len(state['leaks']), 'leak')}"
+    with_breaks = f"{text.damage({**state, 'leaks': []}, 2)}; {count(len(state['leaks']), 'leak')}"
+    return with_breaks if state["breaks"] and len(with_breaks) <= _DAMAGE_WIDTH else counts
 
 
 def _state_chance(state: Document) -> str:
