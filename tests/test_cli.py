@@ -1,0 +1,202 @@
+"""The commands, as a user types them."""
+
+import inspect
+import json
+import os
+import pickle
+import shutil
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+from common import shipped
+from models import ELEVEN, ELEVEN_TABLE, TOWN, TWENTY, command, run, town
+
+import hydrorel
+from hydrorel.cli import app
+
+
+@pytest.fixture
+def cli(monkeypatch, capsys):
+    """Run a command in this process, and return its exit code, output and errors."""
+
+    def call(*arguments):
+        monkeypatch.setattr(sys, "argv", ["hydrorel", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            app.main()
+        return stop.value.code, *capsys.readouterr()
+
+    return call
+
+
+def test_help_imports_nothing_heavy():
+    imports = run("--help", env={**os.environ, "PYTHONPROFILEIMPORTTIME": "1"})
+    modules = {line.split("|")[-1].strip() for line in imports.stderr.splitlines()}
+    assert "msr" in imports.stdout
+    assert modules & {"wntr", "numpy", "pandas", "typer"} == {"typer"}
+
+
+@pytest.mark.parametrize("name", ["msr", "solve", "check"])
+def test_a_command_and_its_twin_have_the_same_options_and_defaults(name):
+    def defaults(function):
+        parameters = inspect.signature(function).parameters.values()
+        return {
+            p.name: {(): None, "0:00": 0}.get(p.default, p.default) for p in parameters if p.name != "json"
+        }
+
+    assert defaults(getattr(app, name)) == defaults(getattr(hydrorel, name))
+
+
+def test_json_is_the_twins_result_and_all_that_is_printed(cli):
+    code, output, errors = cli(
+        "msr", ELEVEN, "--magnitude", 8.5, "--pipes", ELEVEN_TABLE, "--json", "--cdf", "flow:5,pressure:4"
+    )
+    document = json.loads(output, parse_constant=pytest.fail)
+    twin = hydrorel.msr(ELEVEN, magnitude=8.5, pipes=ELEVEN_TABLE, cdf=["flow:5", "pressure:4"], workers=1)
+    assert (code, document) == (0, twin.to_dict())
+    assert errors == f"Warning: {document['warnings'][0]}\n"
+    assert (document["format"], document["method"]) == (1, "hybrid")
+    assert document.keys() >= {
+        "states_solved",
+        "enumerated_probability",
+        "unsolved_probability",
+        "assumptions",
+    }
+    assert document["serviceability"].keys() >= {
+        "intact",
+        "mean",
+        "std",
+        "standard_error",
+        "lower_bound",
+        "upper_bound",
+    }
+    assert document["pipes"]["1"].keys() >= {"p_leak", "p_break", "flow_mean_m3s", "flow_std_m3s"}
+    assert document["nodes"]["4"].keys() >= {"demand_m3s", "delivered_mean_m3s", "reliability"}
+    assert list(document["cdfs"]) == ["serviceability", "flow:5", "pressure:4"]
+    assert document["cdfs"]["flow:5"]["probability"][-1] == 1
+
+
+def test_the_summary_fits_one_screen_in_the_models_units(cli):
+    _, output, _ = cli("msr", shipped("Net3"), "--magnitude", 7, "--workers", 1)
+    result = hydrorel.msr(shipped("Net3"), magnitude=7, workers=1)
+    lines = output.splitlines()
+    assert len(lines) <= 40
+    assert max(map(len, lines[2:])) <= 100
+    assert f"{result.serviceability.mean:.2%}, 95% interval" in output
+    assert f"demand of {result.nodes.demand_m3s.sum() * 15_850.3:,.0f} gpm" in " ".join(output.split())
+    assert f"\n  {result.nodes.reliability.idxmin()} " in output
+
+
+def test_solve_takes_repeated_and_listed_pipes(cli):
+    _, output, _ = cli("solve", TOWN, "--leak", "P2,P3", "--leak", "P5", "--break", "P7", "--json")
+    document = json.loads(output)
+    assert (document["leaks"], document["breaks"]) == (["P2", "P3", "P5"], ["P7"])
+    assert document["nodes"]["J6"]["pressure_m"] is None
+    assert "Cut off      1 node: J6" in cli("solve", TOWN, "--break", "P7")[1]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("msr missing.inp --magnitude 7", "missing.inp: no such file"),
+        ("msr . --magnitude 7", "this is a folder"),
+        ("msr town.inp", "No earthquake is given"),
+        ("msr town.inp --magnitude 70", "--magnitude must be a number above 0 and at most 10"),
+        ("msr town.inp --magnitude nan", "--magnitude must be"),
+        ("msr town.inp --magnitude 7 --pgv 30", "Give one of them"),
+        ("msr town.inp --pgv 30 --distance 5", "Give its --magnitude"),
+        ("msr town.inp --repair-rate -1", "--repair-rate"),
+        ("msr town.inp --pgv 30 --method best", "one of hybrid, full, bnb, mc"),
+        ("msr town.inp --pgv 30 --target-probability 0.9", "--method bnb"),
+        ("msr town.inp --pgv 30 --method full --max-states 100", "6,561 states"),
+        ("msr town.inp --pgv 30 --theta 5", "--theta"),
+        ("msr town.inp --pgv 30 --workers 0", "--workers"),
+        ("msr town.inp --pgv 30 --cdf head:J1", "--cdf takes"),
+        ("msr town.inp --pgv 30 --cdf flow:J1", "no pipe 'J1'"),
+        ("msr town.inp --pgv 30 --pipes none.csv", "none.csv: no such file"),
+        ("msr town.inp --pgv 30 --out town.inp", "is a file, not a folder"),
+        ("solve town.inp --leak p2", "no pipe 'p2'. Did you mean 'P2'?"),
+        ("solve town.inp --leak P2 --break P2", "both a leak and a break"),
+        ("solve town.inp --write-inp ./town.inp", "is an input"),
+        ("solve town.inp --required-pressure 0", "--required-pressure"),
+        ("solve town.inp --leak-ratio 2", "--leak-ratio"),
+        ("check town.inp --time noon", "--time must be"),
+        ("check town.inp --tanks full", "one of model, empty"),
+        ("check town.inp --encoding klingon", "is unknown"),
+    ],
+)
+def test_bad_input_gets_one_message_and_exit_2(cli, tmp_path, monkeypatch, arguments, message):
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(TOWN, "town.inp")
+    code, output, errors = cli(*arguments.split())
+    assert (code, output, errors.count("\n")) == (2, "", 1)
+    assert message in errors
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [TOWN.read_bytes()]
+
+
+def test_out_writes_the_result_and_never_over_an_input(write, tmp_path):
+    out = tmp_path / "new" / "results"
+    result = hydrorel.msr(write(town(P1="007", J1="Château")), magnitude=7, workers=1, out=out)
+    assert sorted(path.name for path in out.iterdir()) == ["nodes.csv", "pipes.csv", "summary.json"]
+    assert json.loads((out / "summary.json").read_text()) == result.to_dict()
+    for name, table in (("pipe", result.pipes), ("node", result.nodes)):
+        pd.testing.assert_frame_equal(
+            pd.read_csv(out / f"{name}s.csv", dtype={name: str}).set_index(name), table
+        )
+    with pytest.raises(hydrorel.InputError, match="is an input"):
+        hydrorel.msr(TOWN, pipes=out / "pipes.csv", out=out)
+
+
+def test_a_result_pickles_and_replays_a_cdf_that_was_not_kept():
+    options = {"magnitude": 7, "max_states": 100, "workers": 1}
+    result = pickle.loads(pickle.dumps(hydrorel.msr(shipped("Net3"), **options)))
+    kept = hydrorel.msr(shipped("Net3"), cdf="flow:123", **options)
+    pd.testing.assert_series_equal(result.cdf("flow:123"), kept.cdf("flow:123"))
+    assert any("above --tolerance" in warning for warning in result.warnings)
+
+
+def test_examples_never_overwrites_an_edit(tmp_path):
+    copies = hydrorel.examples(tmp_path / "models")
+    assert [path.name for path in copies] == [ELEVEN_TABLE.name, ELEVEN.name, TWENTY.name]
+    assert hydrorel.examples(tmp_path / "models") == copies
+    copies[1].write_text("mine")
+    with pytest.raises(hydrorel.InputError, match="differs from the example"):
+        hydrorel.examples(tmp_path / "models")
+    assert copies[1].read_text() == "mine"
+
+
+def test_two_runs_at_once_in_an_odd_folder(tmp_path):
+    folder = tmp_path / "Wasser & Søn 水道 [1]"
+    folder.mkdir()
+    shutil.copy(TWENTY, folder / "mein Netz ü.inp")
+    arguments = command("msr", "mein Netz ü.inp", "--magnitude", 7, "--json", "--workers", 2)
+    environment = {**os.environ, "TMPDIR": str(folder)}
+    runs = [
+        subprocess.Popen(arguments, cwd=folder, env=environment, stdout=subprocess.PIPE) for _ in range(2)
+    ]
+    means = [json.loads(process.communicate()[0])["serviceability"]["mean"] for process in runs]
+    assert means == [hydrorel.msr(TWENTY, magnitude=7, workers=1).serviceability.mean] * 2
+    assert [path.name for path in folder.iterdir()] == ["mein Netz ü.inp"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a folder that not even root can write to")
+@pytest.mark.parametrize("engine", ["epanet", "wntr"])
+def test_a_read_only_working_folder(engine):
+    finished = run("solve", TWENTY, "--break", "P1", "--time", 3, "--engine", engine, "--json", cwd="/proc")
+    assert finished.returncode == 0, finished.stderr
+    expected = hydrorel.solve(TWENTY, break_="P1", time=3).serviceability
+    assert json.loads(finished.stdout)["serviceability"] == pytest.approx(expected, abs=1e-3)
+
+
+def test_an_id_cannot_steer_or_break_the_terminal(write):
+    path = write(town(J6="水\x1b[2J"))
+    finished = run("solve", path, "--break", "P7", env={**os.environ, "PYTHONIOENCODING": "ascii"})
+    assert r"1 node: \u6c34\x1b[2J" in finished.stdout
+
+
+def test_a_terminal_gets_a_progress_bar():
+    environment = {**os.environ, "TTY_COMPATIBLE": "1", "FORCE_COLOR": "1", "TERM": "xterm"}
+    arguments = "msr", TWENTY, "--magnitude", 7, "--workers", 1
+    assert "Solving states" in run(*arguments, env=environment).stderr
+    assert run(*arguments, "--no-progress", env=environment).stderr == ""

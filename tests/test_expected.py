@@ -1,0 +1,92 @@
+"""Against the answers of an independent EPANET script."""
+
+import numpy as np
+import pytest
+from common import shipped
+from models import ELEVEN, ELEVEN_TABLE, EXPECTED
+
+import hydrorel
+
+MAGNITUDES = {"M6": 6, "M7": 7, "M8.5": 8.5}
+
+
+@pytest.mark.parametrize("engine", ["epanet", "wntr"])
+@pytest.mark.parametrize("case", EXPECTED["single_states"], ids=lambda case: case["network"])
+def test_single_states(case, engine):
+    package, _, name = case["network"].removesuffix(".inp").rpartition(": ")
+    result = hydrorel.solve(
+        shipped(name) if package else ELEVEN, leak=case["leak"], break_=case["break"], engine=engine
+    )
+    assert result.serviceability == pytest.approx(case["serviceability"], abs=1e-3)
+    flows = result.pipes.flow_m3s[list(case["flow_m3s"])].to_dict()
+    assert flows == pytest.approx(case["flow_m3s"], rel=2e-3, abs=5e-4 * result.nodes.demand_m3s.sum())
+
+
+@pytest.fixture(scope="module", params=MAGNITUDES)
+def exact(request):
+    options = {"magnitude": MAGNITUDES[request.param], "pipes": ELEVEN_TABLE}
+    return options, EXPECTED["eleven_pipe"][request.param], hydrorel.msr(ELEVEN, method="full", **options)
+
+
+def test_all_states_of_the_eleven_pipes(exact):
+    _, expected, result = exact
+    assert (result.states_solved, result.enumerated_probability, result.unsolved_probability) == (3**11, 1, 0)
+    assert result.likeliest_states.probability[0] == pytest.approx(expected["p_no_damage"], abs=1e-5)
+    service = result.serviceability
+    assert {"mean": service.mean, "std": service.std} == pytest.approx(expected["serviceability"], abs=1e-4)
+    assert service.cov == pytest.approx(service.std / service.mean)
+    assert result.nodes.reliability["4"] == pytest.approx(expected["node_4_reliability"], abs=1e-4)
+    for pipe, flow in expected["flow_m3s"].items():
+        row = result.pipes.loc[pipe]
+        assert {"mean": row.flow_mean_m3s, "std": row.flow_std_m3s} == pytest.approx(flow, abs=1e-5)
+
+
+def test_each_cdf_has_its_quantitys_mean(exact):
+    *_, result = exact
+    means = {
+        "serviceability": result.serviceability.mean,
+        "water_lost": result.water_lost_mean_m3s,
+        "flow:6": result.pipes.flow_mean_m3s["6"],
+        "delivered:4": result.nodes.delivered_mean_m3s["4"],
+        "pressure:5": result.nodes.pressure_mean_m["5"],
+    }
+    for name, mean in means.items():
+        cdf = result.cdf(name)
+        assert np.diff(cdf.to_numpy(), prepend=0) @ cdf.index.to_numpy() == pytest.approx(mean)
+
+
+@pytest.mark.parametrize("target", ["0.5", "0.9", "0.99"])
+def test_bnb_needs_the_listed_states_and_warns_that_it_flatters(exact, target):
+    options, expected, full = exact
+    result = hydrorel.msr(ELEVEN, method="bnb", target_probability=float(target), workers=1, **options)
+    service = result.serviceability
+    assert result.states_solved == expected["best_first_states_to_reach"][target]
+    assert service.lower_bound <= full.serviceability.mean < service.mean
+    assert service.unnormalised_mean == pytest.approx(service.lower_bound)
+    assert any("flatters" in warning for warning in result.warnings)
+
+
+def test_hybrid_intervals_cover_every_kind_of_figure(exact):
+    options, _, full = exact
+    figures = [
+        ("pipes", "flow_mean_m3s", "flow_standard_error_m3s"),
+        ("nodes", "reliability", "reliability_standard_error"),
+        ("nodes", "delivered_mean_m3s", "delivered_standard_error_m3s"),
+        ("nodes", "pressure_mean_m", "pressure_standard_error_m"),
+        ("nodes", "isolated_probability", "isolated_standard_error"),
+    ]
+    results = [hydrorel.msr(ELEVEN, seed=seed, workers=1, **options) for seed in range(25)]
+    for table, mean, error in figures:
+        truth, tables = getattr(full, table)[mean], [getattr(result, table) for result in results]
+        covered = np.array([(t[mean] - truth).abs() <= 1.96 * t[error] for t in tables])
+        assert covered[:, tables[0][error] > 0].mean() >= 0.9, mean
+
+
+@pytest.mark.parametrize("rate", EXPECTED["net3_by_repair_rate"])
+def test_net3(rate):
+    expected = EXPECTED["net3_by_repair_rate"][rate]
+    service = hydrorel.msr(shipped("Net3"), repair_rate=float(rate)).serviceability
+    error = np.hypot(service.standard_error, expected["standard_error"])
+    assert 0 < 1.96 * service.standard_error <= 0.002
+    assert service.mean == pytest.approx(expected["serviceability_mean"], abs=3 * error)
+    assert service.std == pytest.approx(expected["std"], rel=0.05)
