@@ -18,6 +18,7 @@ bench: .venv/installed
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/error_bars.py
 	$(BIN)/python benchmarks/memory.py
+	$(BIN)/python benchmarks/conformance.py
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -8,7 +8,7 @@ from hydrorel.report import text
 from hydrorel.report.text import Document, chance, count, flow, number, percent
 
 _Z_95 = NormalDist().inv_cdf(0.975)
-_DAMAGE_WIDTH = 55
+_DAMAGE_WIDTH = 52
 
 
 def msr_summary(document: Document, units: Units) -> str:
@@ -118,13 +118,16 @@ def _pipes(document: Document, units: Units) -> list[str]:
 
 
 def _states(document: Document) -> list[str]:
-    lists = {"adds most loss": document["costliest_states"][:3], "worst solved": document["worst_states"][:1]}
+    lists = {
+        "adds most loss": document["costliest_states"][:3],
+        "delivers least": document["worst_states"][:1],
+    }
     rows = [
         (why, _state_chance(state), percent(state["serviceability"]), _brief_damage(state))
         for why, states in lists.items()
         for state in states
     ]
-    return text.table([("Worst states", "probability", "delivered", "damage"), *rows], "<>><")
+    return text.table([("Worst states solved", "probability", "delivered", "damage"), *rows], "<>><")
 
 
 def _brief_damage(state: Document) -> str:
