@@ -8,12 +8,14 @@ from hydrorel.errors import HydrorelWarning, InputError, SolveError
 if TYPE_CHECKING:
     from hydrorel.studies.check import CheckResult, check
     from hydrorel.studies.examples import examples
+    from hydrorel.studies.hazard import HazardResult, hazard
     from hydrorel.studies.msr import msr
     from hydrorel.studies.msr_result import MsrResult
     from hydrorel.studies.solve import SolveResult, solve
 
 __all__ = [
     "CheckResult",
+    "HazardResult",
     "HydrorelWarning",
     "InputError",
     "MsrResult",
@@ -21,6 +23,7 @@ __all__ = [
     "SolveResult",
     "check",
     "examples",
+    "hazard",
     "msr",
     "solve",
 ]
@@ -28,10 +31,12 @@ __all__ = [
 # Imported on first use, so that --help and each worker process start fast.
 _STUDIES = {
     "CheckResult": "check",
+    "HazardResult": "hazard",
     "MsrResult": "msr_result",
     "SolveResult": "solve",
     "check": "check",
     "examples": "examples",
+    "hazard": "hazard",
     "msr": "msr",
     "solve": "solve",
 }

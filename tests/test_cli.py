@@ -37,7 +37,7 @@ def test_help_imports_nothing_heavy():
     assert modules & {"wntr", "numpy", "pandas", "typer"} == {"typer"}
 
 
-@pytest.mark.parametrize("name", ["msr", "solve", "check"])
+@pytest.mark.parametrize("name", ["msr", "hazard", "solve", "check"])
 def test_a_command_and_its_twin_have_the_same_options_and_defaults(name):
     def defaults(function):
         parameters = inspect.signature(function).parameters.values()
@@ -88,6 +88,22 @@ def test_the_summary_fits_one_screen_in_the_models_units(cli):
     assert f"\n  {result.nodes.reliability.idxmin()} " in output
 
 
+def test_hazard_lists_pipes_and_facilities(cli, tmp_path):
+    options = "--magnitude", 7, "--epicenter", "-4000,2000", "--power-cut", 0.3, "--out", tmp_path
+    _, output, _ = cli("hazard", TWENTY, *options)
+    pipes, facilities = (
+        pd.read_csv(tmp_path / f"{name}.csv", index_col=0) for name in ("pipes", "facilities")
+    )
+    assert f"on average {pipes.p_leak.sum():.2f} leaks" in output
+    assert f"\n  {pipes.p_leak.idxmax()} " in output
+    assert facilities.loc["power cut", ["pumps", "p_fail"]].tolist() == ["Lift", 0.3]
+
+
+def test_a_misspelt_option_in_a_script():
+    with pytest.raises(TypeError, match="Did you mean 'epicenter'"):
+        hydrorel.msr(TOWN, magnitude=7, epicentre=(0, 0))
+
+
 def test_solve_takes_repeated_and_listed_pipes(cli):
     _, output, _ = cli("solve", TOWN, "--leak", "P2,P3", "--leak", "P5", "--break", "P7", "--json")
     document = json.loads(output)
@@ -105,7 +121,7 @@ def test_solve_takes_repeated_and_listed_pipes(cli):
         ("msr town.inp --magnitude 70", "--magnitude must be a number above 0 and at most 10"),
         ("msr town.inp --magnitude nan", "--magnitude must be"),
         ("msr town.inp --magnitude 7 --pgv 30", "Give one of them"),
-        ("msr town.inp --pgv 30 --distance 5", "Give its --magnitude"),
+        ("msr town.inp --pgv 30 --distance 5", "no effect without --magnitude"),
         ("msr town.inp --repair-rate -1", "--repair-rate"),
         ("msr town.inp --pgv 30 --method best", "one of hybrid, full, bnb, mc"),
         ("msr town.inp --pgv 30 --target-probability 0.9", "--method bnb"),
@@ -116,6 +132,21 @@ def test_solve_takes_repeated_and_listed_pipes(cli):
         ("msr town.inp --pgv 30 --cdf flow:J1", "no pipe 'J1'"),
         ("msr town.inp --pgv 30 --pipes none.csv", "none.csv: no such file"),
         ("msr town.inp --pgv 30 --out town.inp", "is a file, not a folder"),
+        ("msr town.inp --magnitude 7 --scatter --method full", "can only be sampled"),
+        ("hazard town.inp --magnitude big", "a number or 'uncertain'"),
+        ("hazard town.inp --magnitude 7 --magnitude-slope 1", "without --magnitude uncertain"),
+        ("hazard town.inp --magnitude uncertain --magnitude-range 8,6", "must rise"),
+        ("hazard town.inp --magnitude 7 --epicenter 1,2 --distance 5", "each set the distance"),
+        ("hazard town.inp --magnitude 7 --epicenter -5", "two numbers"),
+        ("hazard town.inp --magnitude 7 --shakemap grid.xml", "each set the damage"),
+        ("hazard town.inp --magnitude 7 --vs30 300", "campbell1997 takes no --vs30"),
+        ("hazard town.inp --magnitude 7 --fault normal", "one of strike-slip, reverse"),
+        ("hazard town.inp --magnitude 7 --ground-motion bssa2014 --site soft-rock", "takes no --site"),
+        ("hazard town.inp --magnitude 7 --crs EPSG:32610", "--crs has no effect"),
+        ("hazard town.inp --pgv 30 --scatter", "without --magnitude or --shakemap"),
+        ("hazard town.inp --repair-rate 1 --fragility ala", "takes the place of --fragility"),
+        ("hazard town.inp --pgv 30 --tank-type steel-anchored", "Nothing gives the PGA of tank T1"),
+        ("solve town.inp --fail-tank R1", "no tank 'R1'"),
         ("solve town.inp --leak p2", "no pipe 'p2'. Did you mean 'P2'?"),
         ("solve town.inp --leak P2 --break P2", "both a leak and a break"),
         ("solve town.inp --write-inp ./town.inp", "is an input"),

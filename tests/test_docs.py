@@ -37,7 +37,13 @@ def test_examples(script, tmp_path):
 
 def test_the_reference_names_every_option_and_key():
     reference = (ROOT / "docs/reference.md").read_text("utf-8")
-    for study, options in ((hydrorel.msr, {"pgv": 9}), (hydrorel.solve, {}), (hydrorel.check, {})):
+    pgv = {"pgv": 9}
+    for study, options in (
+        (hydrorel.msr, pgv),
+        (hydrorel.hazard, pgv),
+        (hydrorel.solve, {}),
+        (hydrorel.check, {}),
+    ):
         for option in list(inspect.signature(study).parameters)[1:]:
             assert re.search(rf"`--(no-)?{option.strip('_').replace('_', '-')}\b", reference), option
         assert [key for key in study(TWENTY, **options).to_dict() if f"`{key}`" not in reference] == []

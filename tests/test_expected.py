@@ -1,13 +1,16 @@
 """Against the answers of an independent EPANET script."""
 
+import functools
+
 import numpy as np
 import pytest
 from common import shipped
 from models import ELEVEN, ELEVEN_TABLE, EXPECTED
+from scipy.integrate import simpson
 
 import hydrorel
 
-MAGNITUDES = {"M6": 6, "M7": 7, "M8.5": 8.5}
+MAGNITUDES = {"M6": 6, "M7": 7, "M8.5": 8.5, "uncertain": "uncertain"}
 
 
 @pytest.mark.parametrize("engine", ["epanet", "wntr"])
@@ -55,12 +58,26 @@ def test_each_cdf_has_its_quantitys_mean(exact):
         assert np.diff(cdf.to_numpy(), prepend=0) @ cdf.index.to_numpy() == pytest.approx(mean)
 
 
+@functools.cache
+def states_to_reach_by_brute_force():
+    """Under an uncertain magnitude, by Simpson's rule on every state's probability."""
+    magnitudes = np.linspace(6, 8.5, 41)
+    by_magnitude = []
+    for magnitude in magnitudes:
+        pipes = hydrorel.hazard(ELEVEN, magnitude=magnitude, pipes=ELEVEN_TABLE).pipes
+        rows = np.column_stack([1 - pipes.p_leak - pipes.p_break, pipes.p_leak, pipes.p_break])
+        by_magnitude.append(functools.reduce(np.kron, rows) * np.exp(-0.76 * magnitude))
+    held = np.cumsum(np.sort(simpson(by_magnitude, x=magnitudes, axis=0))[::-1])
+    return {target: np.searchsorted(held / held[-1], float(target)) + 1 for target in ("0.5", "0.9", "0.99")}
+
+
 @pytest.mark.parametrize("target", ["0.5", "0.9", "0.99"])
 def test_bnb_needs_the_listed_states_and_warns_that_it_flatters(exact, target):
     options, expected, full = exact
     result = hydrorel.msr(ELEVEN, method="bnb", target_probability=float(target), workers=1, **options)
     service = result.serviceability
-    assert result.states_solved == expected["best_first_states_to_reach"][target]
+    counts = expected.get("best_first_states_to_reach") or states_to_reach_by_brute_force()
+    assert result.states_solved == counts[target]
     assert service.lower_bound <= full.serviceability.mean < service.mean
     assert service.unnormalised_mean == pytest.approx(service.lower_bound)
     assert any("flatters" in warning for warning in result.warnings)
@@ -80,6 +97,12 @@ def test_hybrid_intervals_cover_every_kind_of_figure(exact):
         truth, tables = getattr(full, table)[mean], [getattr(result, table) for result in results]
         covered = np.array([(t[mean] - truth).abs() <= 1.96 * t[error] for t in tables])
         assert covered[:, tables[0][error] > 0].mean() >= 0.9, mean
+
+
+def test_plain_monte_carlo(exact):
+    options, _, full = exact
+    service = hydrorel.msr(ELEVEN, method="mc", tolerance=0.004, **options).serviceability
+    assert service.mean == pytest.approx(full.serviceability.mean, abs=3 * service.standard_error)
 
 
 @pytest.mark.parametrize("rate", EXPECTED["net3_by_repair_rate"])

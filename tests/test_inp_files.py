@@ -50,6 +50,12 @@ def test_a_plain_meaning_is_repaired_with_a_warning(name, write):
     assert path.read_bytes() == before
 
 
+def test_a_tag_on_a_deleted_pipe(write):
+    result = hydrorel.hazard(write(town("[TAGS]\nLINK P99 CI\nLINK P1 DI")), pgv=40)
+    assert result.pipes.repair_rate_per_km["P1"] == pytest.approx(0.3 * result.pipes.repair_rate_per_km["P2"])
+    assert "names nothing in the model" in result.warnings[0]
+
+
 @pytest.mark.parametrize("name", REFUSALS)
 def test_a_refusal_names_the_file_the_line_and_the_remedy(name):
     with pytest.raises(hydrorel.InputError, match=f"{name}.inp, {REFUSALS[name]}"):

@@ -7,7 +7,7 @@ import pytest
 from models import town
 
 from hydrorel import InputError
-from hydrorel.network.pipe_table import read_pipe_table
+from hydrorel.earthquake.pipe_table import read_pipe_table
 from hydrorel.network.reader import read_network
 
 CLEAN = "pipe,distance_km,p_leak\n007,3.5,\nRue_Hébert,,0.25\n7,12,\n"
@@ -20,8 +20,8 @@ def network(write):
 
 
 def assert_clean(table):
-    assert np.array_equal(table.columns["distance_km"][:4], [3.5, 12, np.nan, np.nan], equal_nan=True)
-    assert np.array_equal(table.columns["p_leak"][:4], [np.nan, np.nan, 0.25, np.nan], equal_nan=True)
+    assert np.array_equal(table.numbers["distance_km"][:4], [3.5, 12, np.nan, np.nan], equal_nan=True)
+    assert np.array_equal(table.numbers["p_leak"][:4], [np.nan, np.nan, 0.25, np.nan], equal_nan=True)
 
 
 FORMS = {
@@ -45,7 +45,7 @@ FORMS = {
 def test_csv_forms(write, network, form):
     table = read_pipe_table(write(FORMS[form], ".csv"), network)
     assert_clean(table)
-    assert table.warnings == ()
+    assert table.warnings == []
 
 
 def test_xlsx(tmp_path, network):
@@ -101,6 +101,12 @@ def test_another_column_is_named_in_a_warning(write, network):
         ("pipe,distance_km\n,3\n", "names no pipe"),
         ("pipe,distance_km\n", "no values"),
         ("", "is empty"),
+        (
+            "pipe,material\nP4,Ductil Iron\n",
+            "row 2: the material 'Ductil Iron' is unknown. Did you mean 'ductile iron'",
+        ),
+        ("pipe,ground\nP4,swamp\n", "'swamp' is unknown. Give one of narrow valley"),
+        ("pipe,pga_g\nP4,35\n", "from 0 to 5"),
     ],
 )
 def test_a_fault_is_named(write, network, content, message):

@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.stats import chisquare
-from toy_systems import Chain, brute_force, study
+from toy_systems import Chain, assert_drawn_by, brute_force, probability_tables, study
 
 from hydrorel import InputError, SolveError
 from hydrorel.reliability.components import Components
@@ -14,13 +13,8 @@ from hydrorel.reliability.enumeration import best_first
 from hydrorel.reliability.remainder import Remainder
 
 
-@st.composite
-def systems(draw):
-    """Up to 5 components of 2 to 4 states, with probabilities of 0 and 1 and likely damage among them."""
-    count = draw(st.integers(2, 4))
-    row = st.lists(st.sampled_from([0, 0, 1, 2, 7, 40]), min_size=count, max_size=count).filter(any)
-    weights = np.array(draw(st.lists(row, min_size=1, max_size=5)), dtype=float)
-    return weights / weights.sum(axis=1, keepdims=True)
+def systems():
+    return st.tuples(st.integers(1, 5), st.integers(2, 4)).flatmap(lambda shape: probability_tables(*shape))
 
 
 @given(systems())
@@ -69,15 +63,8 @@ def test_the_sampler_draws_the_other_states_with_their_own_probabilities(probabi
     p = np.exp(components.log_probability(rest))
     assert remainder.probability == pytest.approx(p.sum())
 
-    rng, draws = np.random.default_rng(0), 20_000
-    counts = dict.fromkeys(map(bytes, rest), 0)
-    for state in remainder.states(rng.random((draws, 2)), rng):
-        counts[bytes(state)] += 1  # fails on an enumerated or impossible state
-    observed, expected = np.array(list(counts.values())), draws * p / p.sum()
-    common = expected > 20
-    if 1 < common.sum() < len(common):
-        observed, expected = (np.append(x[common], x[~common].sum()) for x in (observed, expected))
-    assert len(observed) == 1 or chisquare(observed, expected).pvalue > 1e-4
+    rng = np.random.default_rng(0)
+    assert_drawn_by(remainder.states(rng.random((20_000, 2)), rng), rest, p)
 
 
 @pytest.mark.parametrize("method", ["hybrid", "mc"])

@@ -2,14 +2,11 @@
 
 import math
 
-import numpy as np
 import pandas as pd
 import pytest
 from models import TOWN
 
 import hydrorel
-from hydrorel.fragility import hazus
-from hydrorel.ground_motion import campbell1997
 
 
 def study(**options):
@@ -18,22 +15,6 @@ def study(**options):
 
 def damaged(rate_per_km, length_m):
     return 1 - math.exp(-rate_per_km * length_m / 1000)
-
-
-@pytest.mark.parametrize(
-    ("magnitude", "distance_km", "pga_g", "pgv_cms", "rate_per_km"),
-    [
-        (6, 3.9, 0.41286, 18.428, 0.07036),
-        (7, 3.9, 0.48616, 25.414, 0.14501),
-        (7, 20, 0.24144, 13.473, 0.03478),
-        (8.5, 4.9, 0.54065, 29.662, 0.20533),
-    ],
-)
-def test_campbell_and_hazus_check_values(magnitude, distance_km, pga_g, pgv_cms, rate_per_km):
-    distance = np.array([distance_km])
-    pgv = campbell1997.pgv_cms(magnitude, distance)
-    found = np.concatenate([campbell1997.pga_g(magnitude, distance), pgv, hazus.repair_rate_per_km(pgv)])
-    assert found == pytest.approx([pga_g, pgv_cms, rate_per_km], rel=2e-4)
 
 
 def test_the_most_specific_value_wins():
@@ -59,7 +40,17 @@ def test_pgv_and_repair_rate():
 
 def test_a_magnitude_alone_states_what_was_assumed():
     assumptions = " ".join(study(magnitude=7).assumptions)
-    for fact in ("10 km", "Campbell 1997", "0.45 km", "HAZUS", "80% leak", "1/6", "20 m", "0:00", "95%"):
+    for fact in (
+        "10 km",
+        "Campbell 1997",
+        "0.45 km",
+        "HAZUS",
+        "80% of damage is leaks",
+        "1/6",
+        "20 m",
+        "0:00",
+        "95%",
+    ):
         assert fact in assumptions
 
 

@@ -44,7 +44,9 @@ def test_workers_that_always_die_end_the_run():
 def test_msr_names_the_state_that_crashed(monkeypatch):
     monkeypatch.setattr("hydrorel.studies.msr.HydraulicEvaluator", CrashesOnOneBreak)
     result = hydrorel.msr(ELEVEN, repair_rate=0.1, method="bnb", max_states=23, workers=2)
-    assert result.to_dict()["unsolved_states"] == [{"leaks": [], "breaks": ["5"], "reason": "crashed"}]
+    assert result.to_dict()["unsolved_states"] == [
+        {"leaks": [], "breaks": ["5"], "failures": [], "reason": "crashed"}
+    ]
     assert any("crashed on the state with break in 5" in warning for warning in result.warnings)
     assert "1 UNSOLVED" in str(result)
 

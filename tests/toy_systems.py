@@ -5,12 +5,15 @@ import os
 from dataclasses import dataclass
 
 import numpy as np
+from hypothesis import strategies as st
+from scipy.stats import binom
 
 from hydrorel.hydraulics.damage import BREAK
 from hydrorel.hydraulics.evaluator import HydraulicEvaluator
 from hydrorel.reliability.analysis import analyse
 from hydrorel.reliability.components import Components
 from hydrorel.reliability.evaluator import Evaluation
+from hydrorel.reliability.mixture import Mixture
 from hydrorel.reliability.plan import Plan
 
 
@@ -52,7 +55,8 @@ class CrashesOnOneBreak(HydraulicEvaluator):
 def study(probabilities, system=None, workers=1, **plan):
     probabilities = np.array(probabilities, dtype=float)
     system = system or Chain(*probabilities.shape)
-    return analyse(Components(probabilities), system, np.array([1.0, 0]), Plan(**plan), workers=workers)
+    chances = Mixture([Components(probabilities)], np.ones(1))
+    return analyse(chances, system, np.array([1.0, 0]), Plan(**plan), workers=workers)
 
 
 def brute_force(probabilities):
@@ -60,3 +64,18 @@ def brute_force(probabilities):
     size, count = np.shape(probabilities)
     states = np.array(list(itertools.product(range(count), repeat=size)))
     return states, np.array(probabilities)[range(size), states].prod(axis=1), Chain(size).performance(states)
+
+
+def probability_tables(size, states):
+    """With probabilities of 0 and 1, and likely damage, among them."""
+    row = st.lists(st.sampled_from([0, 0, 1, 2, 7, 40]), min_size=states, max_size=states).filter(any)
+    return st.lists(row, min_size=size, max_size=size).map(lambda w: w / np.sum(w, axis=1, keepdims=True))
+
+
+def assert_drawn_by(drawn, states, probabilities):
+    """Each of the states came up as often as its probability allows, and no other did."""
+    counts = dict.fromkeys(map(bytes, states.astype(np.uint8)), 0)
+    for state in drawn:
+        counts[bytes(state)] += 1
+    fewest, most = binom.interval(1 - 1e-6, len(drawn), probabilities / probabilities.sum())
+    assert np.array_equal(np.clip(list(counts.values()), fewest, most), list(counts.values()))

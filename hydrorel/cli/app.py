@@ -11,6 +11,7 @@ import typer
 
 import hydrorel
 from hydrorel.cli import options
+from hydrorel.cli.damage_options import takes_damage_options
 from hydrorel.report.files import as_json
 from hydrorel.report.text import printable
 
@@ -41,13 +42,9 @@ def _root(
 
 
 @app.command()
+@takes_damage_options
 def msr(
     model: options.Model,
-    magnitude: options.Magnitude = None,
-    distance: options.Distance = None,
-    pgv: options.Pgv = None,
-    repair_rate: options.RepairRate = None,
-    pipes: options.Pipes = None,
     leak_ratio: options.LeakRatio = 1 / 6,
     method: options.Method = "hybrid",
     tolerance: options.Tolerance = 0.002,
@@ -65,9 +62,23 @@ def msr(
     out: options.Out = None,
     json: options.Json = False,
     progress: options.Progress = True,
+    **damage: Any,
 ) -> None:
     """Find the share of demand delivered after an earthquake, and which nodes lose water."""
     _report(hydrorel.msr, **locals())
+
+
+@app.command()
+@takes_damage_options
+def hazard(
+    model: options.Model,
+    encoding: options.Encoding = None,
+    out: options.Out = None,
+    json: options.Json = False,
+    **damage: Any,
+) -> None:
+    """Show each pipe's ground motion, repair rate and chance of damage, with no hydraulics."""
+    _report(hydrorel.hazard, **locals())
 
 
 @app.command()
@@ -75,6 +86,8 @@ def solve(
     model: options.Model,
     leak: options.Leaks = None,
     break_: options.Breaks = None,
+    fail_tank: options.FailedTanks = None,
+    fail_pump: options.FailedPumps = None,
     leak_ratio: options.LeakRatio = 1 / 6,
     required_pressure: options.RequiredPressure = None,
     time: options.Time = "0:00",
@@ -112,6 +125,7 @@ def examples(folder: Annotated[str, typer.Argument(metavar="DIR", help="Made if 
 
 
 def _report(study: Callable[..., "Result"], json: bool, **arguments: Any) -> None:
+    arguments |= arguments.pop("damage", {})
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", hydrorel.HydrorelWarning)
         result = study(**{name: value for name, value in arguments.items() if value is not None})

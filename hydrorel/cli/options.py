@@ -13,18 +13,12 @@ DAMAGE, METHOD, HYDRAULICS, OUTPUT = "Damage", "Method", "Hydraulics", "Output"
 
 Model = Annotated[str, typer.Argument(metavar="MODEL", help="An EPANET .inp file. It is never changed.")]
 
-Magnitude = Annotated[float | None, option(DAMAGE, "M", "The earthquake's moment magnitude.")]
-Distance = Annotated[float | None, option(DAMAGE, "KM", "From the earthquake to every pipe (default 10).")]
-Pgv = Annotated[float | None, option(DAMAGE, "CM/S", "Peak ground velocity, in place of a magnitude.")]
-RepairRate = Annotated[float | None, option(DAMAGE, "PER_KM", "Repairs per km, in place of a magnitude.")]
 Pipes = Annotated[
     str | None,
-    option(
-        DAMAGE,
-        "TABLE",
-        "CSV or xlsx: pipe, and any of distance_km, pgv_cms, repair_rate_per_km, p_leak, p_break.",
-    ),
+    option(DAMAGE, "TABLE", "CSV or xlsx with a column pipe, and its material, motion, rate or more."),
 ]
+FailedTanks = Annotated[list[str] | None, option(DAMAGE, "ID", "A tank that has lost its water.")]
+FailedPumps = Annotated[list[str] | None, option(DAMAGE, "ID", "A pump that is out of service.")]
 Leaks = Annotated[
     list[str] | None, option(DAMAGE, "ID", "A pipe that leaks. Repeat, or use commas.", "--leak")
 ]

@@ -126,16 +126,17 @@ class Project:
         self.call("EN_getlinknodes", link, byref(start), byref(end))
         return start.value, end.value
 
-    def link_path(self, link: int) -> list[tuple[float, float]]:
-        """The link as drawn, from its start node to its end node. Empty if either has no coordinates."""
-        path = [point for node in self.link_nodes(link) if (point := self.coordinates(node))]
-        if len(path) < 2:
-            return []
-        x, y = c_double(), c_double()
+    def vertices(self, link: int) -> list[tuple[float, float]]:
+        points, x, y = [], c_double(), c_double()
         for vertex in range(1, self.get_int("EN_getvertexcount", link) + 1):
             self.call("EN_getvertex", link, vertex, byref(x), byref(y))
-            path.insert(-1, (x.value, y.value))
-        return path
+            points.append((x.value, y.value))
+        return points
+
+    def link_path(self, link: int) -> list[tuple[float, float]]:
+        """The link as drawn, from its start node to its end node. Empty if either has no coordinates."""
+        start, end = map(self.coordinates, self.link_nodes(link))
+        return [start, *self.vertices(link), end] if start and end else []
 
     def node_values(self, quantity: int) -> Floats:
         values = np.empty(self.count(codes.NODECOUNT))

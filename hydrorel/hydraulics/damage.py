@@ -19,6 +19,7 @@ from hydrorel.network.inp_text import LONGEST_ID
 from hydrorel.network.model import Network
 
 INTACT, LEAK, BREAK = 0, 1, 2
+FAILED = 1  # of a facility
 
 OUTLET_LENGTH_M = 1e-3
 OUTLET_MINOR_LOSS = 1.0
@@ -33,7 +34,8 @@ def damaged_pipes(network: Network, state: States) -> dict[str, list[str]]:
     """The IDs of a state's leaks and breaks."""
     kinds = {"leaks": LEAK, "breaks": BREAK}
     return {
-        name: [network.pipe_ids[p] for p in np.flatnonzero(state == kind)] for name, kind in kinds.items()
+        name: [network.pipe_ids[p] for p in np.flatnonzero(state[: len(network.pipe_ids)] == kind)]
+        for name, kind in kinds.items()
     }
 
 

@@ -1,20 +1,25 @@
 """Hydraulics as an evaluator for the reliability layer."""
 
-from dataclasses import dataclass, fields
-from functools import cached_property
-from itertools import accumulate, pairwise
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields
+from functools import cached_property, lru_cache
+from itertools import accumulate, compress, pairwise
 
 import numpy as np
 
 from hydrorel.arrays import Floats, States
+from hydrorel.hydraulics.damage import FAILED, damaged_pipes
 from hydrorel.hydraulics.settings import HydraulicSettings
 from hydrorel.hydraulics.severity import guess_severity
 from hydrorel.hydraulics.solver import Solutions, Solver
 from hydrorel.network.model import Network
+from hydrorel.network.outages import Outage, with_outage
 from hydrorel.reliability.evaluator import Evaluation
 
 # Under theta = 0, a shortfall within the solver's noise must still count as none.
 _SHORTFALL_NOISE = 1e-6
+_OUTAGES_KEPT_OPEN = 6
 
 
 @dataclass(frozen=True)
@@ -22,14 +27,22 @@ class HydraulicEvaluator:
     network: Network
     settings: HydraulicSettings
     theta: float
+    # The facilities that can fail, by name. They follow the pipes among a state's components.
+    outages: Mapping[str, Outage] = field(default_factory=dict)
 
     @cached_property
     def solver(self) -> Solver:
         return Solver(self.network, self.settings)
 
+    @cached_property
+    def _solver_under(self) -> Callable[[Outage], Solver]:
+        """Each outage is a model of its own, so that nothing of it can be left for a later state."""
+        network, settings = self.network, self.settings
+        return lru_cache(_OUTAGES_KEPT_OPEN)(lambda outage: Solver(with_outage(network, outage), settings))
+
     def __getstate__(self) -> dict[str, object]:
         # The solver holds EPANET's memory, so each process opens its own.
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        return {each.name: getattr(self, each.name) for each in fields(self)}
 
     @cached_property
     def columns(self) -> dict[str, slice]:
@@ -39,8 +52,24 @@ class HydraulicEvaluator:
         return {name: slice(*edge) for name, edge in zip(sizes, edges, strict=True)}
 
     def evaluate(self, states: States) -> Evaluation:
-        solutions = self.solver.solve(states)
-        return Evaluation(self.values(solutions), solutions.solved)
+        pipes, outages = len(self.network.pipe_ids), list(self.outages.values())
+        if not states[:, pipes:].any():
+            solutions = self.solver.solve(states[:, :pipes])
+            return Evaluation(self.values(solutions), solutions.solved)
+        rows_under = defaultdict(list)
+        for row, failed in enumerate(states[:, pipes:]):
+            rows_under[Outage.of_all([outages[place] for place in np.flatnonzero(failed)])].append(row)
+        whole = Evaluation(np.empty((len(states), len(self.limits()[0]))), np.empty(len(states), dtype=bool))
+        for outage, rows in rows_under.items():
+            solver = self.solver if outage == Outage() else self._solver_under(outage)
+            solutions = solver.solve(states[rows, :pipes])
+            whole.values[rows], whole.solved[rows] = self.values(solutions), solutions.solved
+        return whole
+
+    def describe(self, state: States) -> dict[str, list[str]]:
+        """The IDs of a state's leaks and breaks, and the names of its failed facilities."""
+        failures = list(compress(self.outages, state[len(self.network.pipe_ids) :]))
+        return {**damaged_pipes(self.network, state), "failures": failures}
 
     def values(self, solutions: Solutions) -> Floats:
         enough = (1 - self.theta - _SHORTFALL_NOISE) * self.network.demand_m3s
@@ -61,7 +90,11 @@ class HydraulicEvaluator:
         return np.concatenate(low), np.concatenate(high)
 
     def severity(self) -> Floats:
-        return guess_severity(self.network, self.settings.leak_ratio)
+        pipes = guess_severity(self.network, self.settings.leak_ratio)
+        facilities = np.zeros((len(self.outages), pipes.shape[1]))
+        # Before any pipe, and those that take most with them first.
+        facilities[:, FAILED] = [pipes.max() + len(o.tanks) + len(o.pumps) for o in self.outages.values()]
+        return np.vstack([pipes, facilities])
 
     @cached_property
     def _limits(self) -> dict[str, tuple[Floats, Floats]]:

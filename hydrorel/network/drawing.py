@@ -1,10 +1,58 @@
-"""Where things lie on the model's map."""
+"""Where things lie in the model's own coordinates."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
+from hydrorel.arrays import Floats, Ints
+from hydrorel.network.model import Network
+from hydrorel.network.opening import open_project
+
 Point = tuple[float, float]
+
+_NOWHERE = (np.nan, np.nan)
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """What has no coordinates is at NaN."""
+
+    nodes: Floats
+    points: Floats  # every pipe's ends and vertices, one pipe after another
+    first_points: Ints  # each pipe's first among them, and last their number
+
+    @classmethod
+    def of(cls, network: Network) -> "Drawing":
+        project = open_project(network.text)
+        nodes = [project.coordinates(node + 1) or _NOWHERE for node in range(len(network.node_ids))]
+        paths = [
+            [nodes[network.link_start[link]], *project.vertices(link + 1), nodes[network.link_end[link]]]
+            for link in network.pipe_links.tolist()
+        ]
+        points = np.array([point for path in paths for point in path]).reshape(-1, 2)
+        return cls(np.array(nodes), points, np.cumsum([0, *map(len, paths)]))
+
+    def lengths(self, to_space: Callable[[Floats], Floats]) -> Floats:
+        """Of each pipe as drawn, measured after `to_space`."""
+        return np.add.reduceat(self._steps(to_space), self.first_points[:-1])
+
+    def along(self, pipes: Ints, shares: Floats, to_space: Callable[[Floats], Floats]) -> Floats:
+        """The points at some shares of some pipes' drawn lengths."""
+        travelled = np.cumsum(np.nan_to_num(self._steps(to_space)))
+        first, last = self.first_points[pipes], self.first_points[pipes + 1] - 1
+        target = travelled[first] + shares * (travelled[last] - travelled[first])
+        end = np.clip(np.searchsorted(travelled, target), first + 1, last)
+        step = travelled[end] - travelled[end - 1]
+        share = (target - travelled[end - 1]) / np.where(step > 0, step, 1)
+        points = self.points[end - 1] + share[:, None] * (self.points[end] - self.points[end - 1])
+        return np.where(np.isnan(self.points[first] + self.points[last]), np.nan, points)
+
+    def _steps(self, to_space: Callable[[Floats], Floats]) -> Floats:
+        """To each point from the one before it in its pipe."""
+        steps: Floats = np.linalg.norm(np.diff(to_space(self.points), axis=0, prepend=0), axis=1)
+        steps[self.first_points[:-1]] = 0
+        return steps
 
 
 def halve_path(path: Sequence[Point]) -> tuple[list[Point], Point, list[Point]]:

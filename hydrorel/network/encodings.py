@@ -75,3 +75,8 @@ def guess_encoding(words: Sequence[bytes], context: bytes = b"") -> str:
 
 def _is_everyday(text: bytes, encoding: str) -> bool:
     return re.sub(_EVERYDAY_TEXT[encoding], b"", text).isascii()
+
+
+def as_unicode(data: bytes) -> str:
+    """For a file in which only remarks can be outside ASCII."""
+    return data.decode(wide_encoding(data) or ("utf-8" if can_decode(data, "utf-8") else "cp1252"), "replace")

@@ -126,6 +126,26 @@ class Network:
             raise self._unknown("junction", junction, self.junction_ids)
         return self.junction_ids.index(junction)
 
+    @cached_property
+    def tanks(self) -> dict[str, int]:
+        """Each tank's place among the nodes."""
+        return {self.node_ids[node]: node for node in np.flatnonzero(self.node_types == codes.TANK).tolist()}
+
+    @cached_property
+    def pumps(self) -> dict[str, int]:
+        """Each pump's place among the links."""
+        return {self.link_ids[link]: link for link in np.flatnonzero(self.link_types == codes.PUMP).tolist()}
+
+    def tank_node(self, tank: str) -> int:
+        if tank not in self.tanks:
+            raise self._unknown("tank", tank, tuple(self.tanks))
+        return self.tanks[tank]
+
+    def pump_link(self, pump: str) -> int:
+        if pump not in self.pumps:
+            raise self._unknown("pump", pump, tuple(self.pumps))
+        return self.pumps[pump]
+
     def _unknown(self, kind: str, name: str, known: tuple[str, ...]) -> InputError:
         match = closest(name, known)
         remedy = f"Did you mean {match!r}?" if match else f"Use an ID from its [{kind.upper()}S] section."

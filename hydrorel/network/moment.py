@@ -60,7 +60,7 @@ def at_time(source: Source, seconds: int) -> Source:
             f"{format_time(unbalanced[0])}, so its tank levels may be off."
         )
     levels = project.node_values(codes.HEAD) - project.node_values(codes.ELEVATION)
-    lines = _with_levels(split_lines(source.text), {name: levels[n] for name, n in _tanks(project).items()})
+    lines = with_levels(split_lines(source.text), {name: levels[n] for name, n in _tanks(project).items()})
     sections = format_section(b"STATUS", _statuses(project)) + format_section(b"TIMES", times)
     project.close_solver()
     text = extend(_without_timers(lines, project, seconds), sections)
@@ -70,7 +70,7 @@ def at_time(source: Source, seconds: int) -> Source:
 def with_empty_tanks(source: Source) -> Source:
     """At its minimum level a tank gives no water, though it can take some, and its controls see that."""
     levels = dict.fromkeys(_tanks(open_project(source.text)), -np.inf)
-    return replace(source, text=join_lines(_with_levels(split_lines(source.text), levels)))
+    return replace(source, text=join_lines(with_levels(split_lines(source.text), levels)))
 
 
 def _run_until(project: Project, seconds: int, name: str) -> list[int]:
@@ -108,7 +108,7 @@ def _tanks(project: Project) -> dict[bytes, int]:
     return {project.get_id("EN_getnodeid", node): node - 1 for node in tanks}
 
 
-def _with_levels(lines: list[Line], levels: dict[bytes, float]) -> list[Line]:
+def with_levels(lines: list[Line], levels: dict[bytes, float]) -> list[Line]:
     def with_level(line: Line) -> Line:
         name, bottom, _, lowest, highest, *rest = line.tokens
         level = b"%.15g" % levels[name]

@@ -6,7 +6,7 @@ a state is solved again with each pump on a tangent to its true curve, moved unt
 the two touch. A tangent is named by the head at that point.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -89,28 +89,15 @@ class PowerPumps:
             for flow, head in tangent.T.tolist()
         )
         lines = [
-            line.with_tokens(*_without(line, b"POWER", b"HEAD"), b"HEAD", curves[line.element])
+            line.with_tokens(*without_keywords(line, b"POWER", b"HEAD"), b"HEAD", curves[line.element])
             if line.section == b"[PUMPS]" and line.element in curves
             else line
             for line in lines
         ]
         return extend(lines, format_section(b"CURVES", points))
 
-    def switched_off(self, text: bytes, which: Flags) -> bytes:
-        """Close some of the pumps, with no control or speed pattern left to start them."""
-        pumps = [self.tokens[place] for place in np.flatnonzero(which)]
 
-        def edited(line: Line) -> Line:
-            if line.section == b"[PUMPS]" and line.element in pumps:
-                return line.with_tokens(*_without(line, b"PAT"))
-            is_control = line.section == b"[CONTROLS]" and len(line.tokens) > 1 and line.tokens[1] in pumps
-            return replace(line, text=b"; " + line.text, tokens=[]) if is_control else line
-
-        statuses = format_section(b"STATUS", (format_line(pump, b"CLOSED") for pump in pumps))
-        return extend(map(edited, split_lines(text)), statuses)
-
-
-def _without(pump: Line, *keywords: bytes) -> list[bytes]:
+def without_keywords(pump: Line, *keywords: bytes) -> list[bytes]:
     """A pump's tokens, less some of its keywords and their values."""
     pairs = zip(pump.tokens[3::2], pump.tokens[4::2], strict=False)
     kept = (pair for pair in pairs if not pair[0].upper().startswith(keywords))

@@ -16,6 +16,7 @@ from hydrorel.network.files import read_bytes
 from hydrorel.network.model import Emitters, Network, PressureDemand
 from hydrorel.network.moment import at_time, seconds_of, with_empty_tanks
 from hydrorel.network.opening import open_project
+from hydrorel.network.outages import Outage, with_outage
 from hydrorel.network.power_pumps import PowerPumps
 from hydrorel.network.source import Source, prepare
 from hydrorel.network.units import PSI_M, Units
@@ -67,8 +68,8 @@ def _with_stalled_pumps_off(network: Network) -> Network:
         f"{some_of([network.link_ids[link] for link in pumps.links[stalled]])} standing still, although it "
         "could run. It is kept off in every state. If it should run, give it a head curve."
     )
-    text = pumps.switched_off(network.text, stalled)
-    return replace(network, text=text, warnings=(*network.warnings, warning))
+    network = with_outage(network, Outage(pumps=frozenset(pumps.links[stalled].tolist())))
+    return replace(network, warnings=(*network.warnings, warning))
 
 
 def _read_source(model: Model, encoding: str | None) -> Source:

@@ -50,6 +50,7 @@ def repair(draft: Draft) -> None:
     _move_inline_pump_curves(draft)
     _move_demand_multiplier(draft)
     _give_smooth_pipes_a_roughness(draft)
+    _drop_stale_tags(draft)
     draft.rewrite("AM or PM is parted from its time", _part_clock_time)
     draft.rewrite("the status ACTIVE is left out, as it is a valve's default", _drop_active_status)
     draft.rewrite("EMITTER BACKFLOW is left out, as emitters never take water in here", _drop_backflow)
@@ -162,6 +163,17 @@ def _give_smooth_pipes_a_roughness(draft: Draft) -> None:
 
     if laws[-1:] == [b"D-W"]:
         draft.rewrite("a Darcy-Weisbach roughness of 0 is read as a smooth pipe, as in EPANET 2.2", rule)
+
+
+def _drop_stale_tags(draft: Draft) -> None:
+    kinds = {b"NODE": NODE_SECTIONS, b"LINK": LINK_SECTIONS}
+    known = {(kind, line.element) for kind, sections in kinds.items() for line in draft.data(*sections)}
+
+    def rule(line: Line) -> Line | None:
+        sound = len(line.tokens) > 2 and (line.element.upper(), line.tokens[1]) in known
+        return line.with_tokens() if line.section == b"[TAGS]" and line.element and not sound else None
+
+    draft.rewrite("a tag that is empty or names nothing in the model is left out, as in EPANET 2.2", rule)
 
 
 def _part_clock_time(line: Line) -> Line | None:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 FOOT_M = 0.3048
 INCH_M = 0.0254
+MILE_M = 5280 * FOOT_M
 PSI_M = FOOT_M / 0.4333  # of water, as EPANET has it
 _GALLON_M3 = 231 * INCH_M**3
 _IMPERIAL_GALLON_M3 = 4.54609e-3

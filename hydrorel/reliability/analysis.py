@@ -8,13 +8,13 @@ import numpy as np
 
 from hydrorel.arrays import Floats, States
 from hydrorel.reliability.batch import Batch, Job
-from hydrorel.reliability.components import Changes, Components
+from hydrorel.reliability.chances import Chances
+from hydrorel.reliability.components import Changes
 from hydrorel.reliability.distribution import Distribution, cdf
 from hydrorel.reliability.enumeration import all_states, likeliest_states
 from hydrorel.reliability.evaluator import Evaluator
 from hydrorel.reliability.notable import NotableStates, StateList
 from hydrorel.reliability.plan import REPLICATES, Plan
-from hydrorel.reliability.remainder import Remainder
 from hydrorel.reliability.sampling import Stream, plain_stream, sobol_stream
 from hydrorel.reliability.statistics import Evidence, Statistics, summarise
 from hydrorel.reliability.tally import Tally
@@ -40,7 +40,7 @@ class Analysis:
 
 
 def analyse(
-    components: Components,
+    chances: Chances,
     evaluator: Evaluator,
     reference: Floats,
     plan: Plan,
@@ -50,14 +50,15 @@ def analyse(
     progress: Progress = lambda done, planned: None,
 ) -> Analysis:
     """`reference` holds the undamaged system's values. Column 0 and those in `watch` get a CDF."""
+    components = chances.marginal
     plan.check_feasible(components)
     watched = sorted({0, *watch})
-    run = _Run(components, Job(evaluator, reference, np.array(watched)), workers, progress)
+    run = _Run(chances, Job(evaluator, reference, np.array(watched)), workers, progress)
     enumerated: list[Changes] = []
     if plan.method == "full":
         run.enumerate(all_states(components, run.batch_size), components.state_count)
     elif plan.method != "mc":
-        enumerated = likeliest_states(components, functools.partial(plan.enumerates, components))
+        enumerated = likeliest_states(chances.best_first(), functools.partial(plan.enumerates, components))
         starts = range(0, len(enumerated), run.batch_size)
         run.enumerate(
             (components.as_states(enumerated[i : i + run.batch_size]) for i in starts), len(enumerated)
@@ -66,9 +67,9 @@ def analyse(
     if plan.samples and not run.evidence.exhaustive:
         generators = np.random.default_rng(plan.seed).spawn(min(REPLICATES, plan.budget - len(enumerated)))
         if plan.method == "mc":
-            run.sample([plain_stream(components, rng) for rng in generators], 1.0, plan)
+            run.sample([plain_stream(chances, rng) for rng in generators], 1.0, plan)
         else:
-            remainder = Remainder(components, evaluator.severity(), enumerated)
+            remainder = chances.remainder(evaluator.severity(), enumerated)
             if remainder.probability > 0:  # it can underflow
                 run.sample([sobol_stream(remainder, rng) for rng in generators], remainder.probability, plan)
 
@@ -83,14 +84,14 @@ def batch_size(components: int) -> int:
 class _Run:
     """Everything that an analysis accumulates."""
 
-    def __init__(self, components: Components, job: Job, workers: int, progress: Progress) -> None:
-        self._components = components
+    def __init__(self, chances: Chances, job: Job, workers: int, progress: Progress) -> None:
+        self._chances, components = chances, chances.marginal
         self._job = job
         self._workers = workers
         self._progress = progress
         self._done = 0
         self.batch_size = batch_size(len(components))
-        self.evidence = Evidence(Tally.empty(len(job.reference)), components.log_likeliest)
+        self.evidence = Evidence(Tally.empty(len(job.reference)), chances.log_likeliest)
         self.notable = NotableStates(len(components), job.reference[0])
         self.enumerated_values = Distribution(len(job.watched_columns))
         self.sampled_values = Distribution(len(job.watched_columns))
@@ -99,14 +100,15 @@ class _Run:
         return summarise(self.evidence, self._job.reference, self._job.evaluator.limits())
 
     def enumerate(self, groups: Iterable[States], count: int) -> None:
-        components = self._components
+        chances = self._chances
         batches = (
-            Batch(states, np.exp(components.log_probability(states) - components.log_likeliest))
+            Batch(states, np.exp(chances.log_probability(states) - chances.log_likeliest))
             for states in groups
         )
         tallies = (tally for _, tally in self._evaluate(batches, count, self.enumerated_values))
         total = sum(tallies, self.evidence.enumerated)
-        self.evidence = replace(self.evidence, enumerated=total, exhaustive=count == components.state_count)
+        exhaustive = count == chances.marginal.state_count
+        self.evidence = replace(self.evidence, enumerated=total, exhaustive=exhaustive)
 
     def sample(self, streams: Sequence[Stream], probability: float, plan: Plan) -> None:
         """Extend every replicate in rounds, until the tolerance is met or the budget is spent."""
@@ -144,9 +146,7 @@ class _Run:
             states = batch.states[outcome.solved]
             self.notable.add_unsolved(batch.states[~outcome.solved], outcome.crashed[~outcome.solved])
             distribution.add(outcome.watched, batch.weights[outcome.solved])
-            self.notable.add(
-                StateList(states, self._components.log_probability(states), outcome.watched[:, 0])
-            )
+            self.notable.add(StateList(states, self._chances.log_probability(states), outcome.watched[:, 0]))
             self._done += len(batch.states)
             self._progress(self._done, planned)
             yield batch, outcome.tally

@@ -56,11 +56,13 @@ def best_first(components: Components) -> Iterator[tuple[float, Changes]]:
             push(earlier_cost, earlier, rank + 1, 0)
 
 
-def likeliest_states(components: Components, wanted: Callable[[int, float, float], bool]) -> list[Changes]:
+def likeliest_states(
+    ranked: Iterator[tuple[float, Changes]], wanted: Callable[[int, float, float], bool]
+) -> list[Changes]:
     """States while `wanted(states so far, their probability, the next one's probability)` holds."""
     states: list[Changes] = []
     covered = 0.0
-    for log_probability, changes in best_first(components):
+    for log_probability, changes in ranked:
         probability = math.exp(log_probability)
         if not wanted(len(states), covered, probability):
             break

@@ -54,14 +54,15 @@ class NotableStates:
                 kept[state.tobytes()] = state.copy()
 
     def add(self, batch: StateList) -> None:
-        seen = self.likeliest + batch
+        ranked = ~np.isnan(batch.log_probability)
+        seen = self.likeliest + batch.take(np.flatnonzero(ranked))
         self.likeliest = seen.first_distinct(np.argsort(-seen.log_probability, kind="stable"))
 
-        harmful = batch.take(np.flatnonzero(batch.performance < self._reference - _SMALLEST_LOSS))
-        seen = self.costliest + harmful
+        harmful = batch.performance < self._reference - _SMALLEST_LOSS
+        seen = self.costliest + batch.take(np.flatnonzero(harmful & ranked))
         log_cost = seen.log_probability + np.log(self._reference - seen.performance)
         self.costliest = seen.first_distinct(np.argsort(-log_cost, kind="stable"))
 
-        seen = self.worst + harmful
+        seen = self.worst + batch.take(np.flatnonzero(harmful))
         level = np.round(seen.performance / _SMALLEST_LOSS)
         self.worst = seen.first_distinct(np.lexsort((-seen.log_probability, level)))

@@ -6,8 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from hydrorel.arrays import States
-from hydrorel.reliability.components import Components
-from hydrorel.reliability.remainder import Remainder
+from hydrorel.reliability.chances import Chances, Sampler
 
 # Takes a count and returns that many further states.
 Stream = Callable[[int], States]
@@ -16,19 +15,11 @@ Stream = Callable[[int], States]
 _SOBOL_DIMENSIONS = 32
 
 
-def plain_stream(components: Components, rng: np.random.Generator) -> Stream:
-    cumulative = np.cumsum(components.probabilities, axis=1)
-    thresholds = (cumulative / cumulative[:, -1:])[:, :-1]
-
-    def draw(count: int) -> States:
-        uniforms = rng.random((count, len(components), 1))
-        states: States = (uniforms >= thresholds).sum(axis=2, dtype=np.uint8)
-        return states
-
-    return draw
+def plain_stream(chances: Chances, rng: np.random.Generator) -> Stream:
+    return lambda count: chances.draw(count, rng)
 
 
-def sobol_stream(remainder: Remainder, rng: np.random.Generator) -> Stream:
+def sobol_stream(remainder: Sampler, rng: np.random.Generator) -> Stream:
     # scipy.stats is slow to import, and neither the workers nor the other methods need it.
     from scipy.stats.qmc import Sobol
 

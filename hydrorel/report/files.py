@@ -52,7 +52,10 @@ def as_json(document: Mapping[str, object]) -> str:
 
 
 def as_csv(table: "pd.DataFrame") -> bytes:
-    text = table.to_csv(lineterminator="\n")
+    lists = [name for name in table if len(table) and isinstance(table[name].iloc[0], list)]
+    text = table.assign(**{str(name): table[name].str.join(" ") for name in lists}).to_csv(
+        lineterminator="\n"
+    )
     # Without the byte-order mark, Excel misreads letters outside ASCII.
     return text.encode("ascii" if text.isascii() else "utf-8-sig")
 

@@ -1,17 +1,16 @@
 """The summaries of a model and of one damage state, in the model's own units."""
 
 from hydrorel.errors import some_of
-from hydrorel.network.units import FOOT_M, Units
+from hydrorel.network.units import MILE_M, Units
 from hydrorel.report import text
 from hydrorel.report.text import Document, count, flow, number, percent
 
 _LAWS = {"H-W": "Hazen-Williams", "D-W": "Darcy-Weisbach", "C-M": "Chezy-Manning"}
-_MILE_M = 5280 * FOOT_M
 
 
 def check_summary(document: Document, units: Units) -> str:
     length_m = document["pipe_length_m"]
-    length = f"{number(length_m / 1000)} km" if units.metric else f"{number(length_m / _MILE_M)} miles"
+    length = f"{number(length_m / 1000)} km" if units.metric else f"{number(length_m / MILE_M)} miles"
     sizes = [count(document[f"{kind}s"], kind) for kind in ("junction", "reservoir", "tank", "pump", "valve")]
     nodes = document["junctions"] + document["reservoirs"] + document["tanks"]
     kinds = {

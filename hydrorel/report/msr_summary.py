@@ -131,12 +131,19 @@ def _states(document: Document) -> list[str]:
 
 
 def _brief_damage(state: Document) -> str:
-    if len(listed := text.damage(state)) <= _DAMAGE_WIDTH:
-        return listed
-    counts = f"{count(len(state['breaks']), 'break')} and {count(len(state['leaks']), 'leak')}"
-    with_breaks = f"{text.damage({**state, 'leaks': []}, 2)}; {count(len(state['leaks']), 'leak')}"
-    return with_breaks if state["breaks"] and len(with_breaks) <= _DAMAGE_WIDTH else counts
+    """As much detail as fits, with leaks the first to be only counted."""
+    counts = {
+        kind: count(len(state[f"{kind}s"]), kind)
+        for kind in ("failure", "break", "leak")
+        if state[f"{kind}s"]
+    }
+    options = [text.damage(state)]
+    if counts.keys() > {"leak"}:
+        options += [f"{text.damage({**state, 'leaks': []}, most)}; {counts['leak']}" for most in (3, 2, 1)]
+    return next((option for option in options if len(option) <= _DAMAGE_WIDTH), ", ".join(counts.values()))
 
 
 def _state_chance(state: Document) -> str:
+    if state["probability"] is None:
+        return "-"
     return chance(state["probability"]) if state["probability"] else f"1e{state['log10_probability']:.0f}"

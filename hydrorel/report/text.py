@@ -56,6 +56,7 @@ def damage(state: Document, most: int = 3) -> str:
         for kind in ("breaks", "leaks")
         if state[kind]
     ]
+    parts += [f"failure of {some_of(state['failures'], most)}"] if state["failures"] else []
     return "; ".join(parts) or "no damage"
 
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from hydrorel.earthquake.pipe_table import read_pipe_table
 from hydrorel.epanet import codes
 from hydrorel.errors import SolveError
 from hydrorel.hydraulics.settings import choose_settings, no_demand_message
 from hydrorel.hydraulics.solver import Solver
 from hydrorel.network.model import Network
 from hydrorel.network.opening import open_project
-from hydrorel.network.pipe_table import read_pipe_table
 from hydrorel.network.reader import Model, read_network
 from hydrorel.network.table_cells import Table
 from hydrorel.network.units import Units
@@ -85,8 +85,8 @@ def check(
         pipes=len(network.pipe_ids),
         junctions=len(network.junction_ids),
         reservoirs=int(np.sum(network.node_types == codes.RESERVOIR)),
-        tanks=int(np.sum(network.node_types == codes.TANK)),
-        pumps=int(np.sum(network.link_types == codes.PUMP)),
+        tanks=len(network.tanks),
+        pumps=len(network.pumps),
         valves=int(np.sum(network.link_types > codes.PUMP)),
         pipe_length_m=float(network.length_m.sum()),
         flow_units=network.units.flow_name,

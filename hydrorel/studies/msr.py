@@ -1,15 +1,14 @@
 """The main study: the distribution of a network's service after an earthquake."""
 
 import functools
+from typing import Any
 
+from hydrorel.earthquake.damage import assess
+from hydrorel.earthquake.scenario import Scenario
 from hydrorel.errors import InputError, check_count, check_number
-from hydrorel.hydraulics.damage import damaged_pipes
 from hydrorel.hydraulics.evaluator import HydraulicEvaluator
 from hydrorel.hydraulics.settings import DEFAULT_LEAK_RATIO, choose_settings
-from hydrorel.network.model import Network
-from hydrorel.network.pipe_table import read_pipe_table
 from hydrorel.network.reader import Model, read_network
-from hydrorel.network.table_cells import Table
 from hydrorel.reliability.analysis import Analysis, analyse
 from hydrorel.reliability.plan import DEFAULT_TARGET_PROBABILITY, DEFAULT_TOLERANCE, Plan
 from hydrorel.reliability.workers import default_workers
@@ -17,24 +16,21 @@ from hydrorel.report import text
 from hydrorel.report.progress import progress_bar
 from hydrorel.studies.baseline import damage_assumption, solve_baseline
 from hydrorel.studies.cdfs import Cdfs, cdf_names, columns_to_watch
+from hydrorel.studies.damage_options import takes_damage_options
+from hydrorel.studies.hazard import facility_hazard, pipe_hazard
 from hydrorel.studies.msr_result import Figures, MsrResult, unsolved_table
 from hydrorel.studies.options import Names
 from hydrorel.studies.result import FilePath, check_out, deliver
-from hydrorel.studies.scenario import Scenario, pipe_damage
 
 # The states that bnb leaves out matter if they could add this share to the loss that it reports.
 _LOSS_LEFT_OUT = 0.1
 _ROUNDING = 1e-9
 
 
+@takes_damage_options
 def msr(
     model: Model,
     *,
-    magnitude: float | None = None,
-    distance: float | None = None,
-    pgv: float | None = None,
-    repair_rate: float | None = None,
-    pipes: "Table | None" = None,
     method: str = "hybrid",
     tolerance: float = DEFAULT_TOLERANCE,
     max_states: int | None = None,
@@ -51,16 +47,12 @@ def msr(
     workers: int | None = None,
     progress: bool = True,
     out: FilePath | None = None,
+    **damage: Any,
 ) -> MsrResult:
     """Find what share of its demand a network delivers after an earthquake, and how sure that is.
 
     Args:
         model: the path of an EPANET .inp file, or a WNTR WaterNetworkModel. It is never changed.
-        magnitude: the earthquake's moment magnitude. Give this, `pgv` or `repair_rate`.
-        distance: from the earthquake to every pipe, in km. 10 if not given.
-        pgv: peak ground velocity at every pipe, in cm/s.
-        repair_rate: repairs per km of every pipe.
-        pipes: a CSV or xlsx file, or a DataFrame, with values for single pipes.
         method: hybrid, full, bnb or mc.
         tolerance: the 95% half-width of mean serviceability at which sampling stops.
         max_states: the most states to solve. 100,000 if not given, or 2,000,000 under full.
@@ -82,28 +74,31 @@ def msr(
         InputError: a file, ID or option cannot be used.
         SolveError: the intact network, or every damaged state, has no sound solution.
     """
-    scenario = Scenario(magnitude, distance, pgv, repair_rate)
+    scenario = Scenario.of(damage)
     target = DEFAULT_TARGET_PROBABILITY if target_probability is None else target_probability
     plan = Plan(method, tolerance, max_states, target, seed)
     if target_probability is not None and method != "bnb":
         raise InputError("--target-probability is where --method bnb stops. Add that, or use --tolerance.")
+    if scenario.scatter and not plan.samples:
+        raise InputError(
+            f"Under --scatter states can only be sampled, not listed by {method}. Use --method hybrid."
+        )
     check_number("--theta", theta, 0, 1)
     workers = default_workers() if workers is None else workers
     check_count("--workers", workers, 1)
-    check_out(MsrResult, out, model, pipes)
+    check_out(MsrResult, out, model, *scenario.files)
 
     network = read_network(model, encoding, time, tanks)
-    table = read_pipe_table(pipes, network)
-    damage = pipe_damage(network, scenario, table)
-    plan.check_feasible(damage.components)
+    assessed = assess(network, scenario)
+    plan.check_feasible(assessed.chances.marginal)
     settings = choose_settings(network, engine, required_pressure, leak_ratio)
-    evaluator = HydraulicEvaluator(network, settings, theta)
+    evaluator = HydraulicEvaluator(network, settings, theta, {f.name: f.outage for f in assessed.facilities})
     names = cdf_names(evaluator, cdf)
     watched = columns_to_watch(evaluator, names)
     baseline = solve_baseline(network, settings, evaluator.solver)
     intact = evaluator.values(baseline.intact)[0]
 
-    run = functools.partial(analyse, damage.components, evaluator, intact, plan, workers=workers)
+    run = functools.partial(analyse, assessed.chances, evaluator, intact, plan, workers=workers)
     with progress_bar(progress) as advance:
         analysis = run(watch=watched, progress=advance)
 
@@ -112,17 +107,16 @@ def msr(
     result = MsrResult(
         model=network.name,
         assumptions=[
-            *damage.assumptions,
+            *assessed.notes.assumptions,
             damage_assumption(settings),
             *baseline.assumptions,
             f"A node's reliability is its chance of getting at least {100 * (1 - theta):g}% of its demand.",
         ],
         warnings=[
             *baseline.warnings,
-            *table.warnings,
-            *damage.warnings,
+            *assessed.notes.warnings,
             *_accuracy_warnings(plan, analysis, float(intact[0])),
-            *_unsolved_warnings(network, analysis),
+            *_unsolved_warnings(evaluator, analysis),
         ],
         method=method,
         seed=seed,
@@ -139,12 +133,13 @@ def msr(
         water_lost_standard_error_m3s=figures.one("water_lost", "standard_error"),
         negative_pressure_probability=figures.one("negative_pressure", "mean"),
         negative_pressure_standard_error=figures.one("negative_pressure", "standard_error"),
-        pipes=figures.pipes(damage),
+        pipes=figures.pipes(pipe_hazard(network, assessed)),
         nodes=figures.nodes(),
+        facilities=facility_hazard(network, assessed),
         likeliest_states=figures.states(notable.likeliest),
         costliest_states=figures.states(notable.costliest),
         worst_states=figures.states(notable.worst),
-        unsolved_states=unsolved_table(network, notable),
+        unsolved_states=unsolved_table(evaluator, notable),
         cdfs={name: cdfs.thinned(name) for name in names},
         _cdfs=cdfs,
     )
@@ -169,10 +164,10 @@ def _accuracy_warnings(plan: Plan, analysis: Analysis, intact: float) -> list[st
     return []
 
 
-def _unsolved_warnings(network: Network, analysis: Analysis) -> list[str]:
+def _unsolved_warnings(evaluator: HydraulicEvaluator, analysis: Analysis) -> list[str]:
     statistics, notable = analysis.statistics, analysis.notable
     warnings = [
-        f"A worker crashed on the state with {text.damage(damaged_pipes(network, state), 10)}. "
+        f"A worker crashed on the state with {text.damage(evaluator.describe(state), 10)}. "
         "It counts as unsolved."
         for state in list(notable.crashed.values())[:5]
     ]

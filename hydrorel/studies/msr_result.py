@@ -8,15 +8,12 @@ import numpy as np
 import pandas as pd
 
 from hydrorel.arrays import Floats, States
-from hydrorel.hydraulics.damage import damaged_pipes
 from hydrorel.hydraulics.evaluator import HydraulicEvaluator
-from hydrorel.network.model import Network
 from hydrorel.reliability.notable import NotableStates, StateList
 from hydrorel.reliability.statistics import Z_95, Statistics
 from hydrorel.report.msr_summary import msr_summary
 from hydrorel.studies.cdfs import Cdfs
 from hydrorel.studies.result import Result, by_id
-from hydrorel.studies.scenario import PipeDamage
 
 
 @dataclass(frozen=True)
@@ -56,6 +53,7 @@ class MsrResult(Result):
     negative_pressure_standard_error: float
     pipes: pd.DataFrame
     nodes: pd.DataFrame
+    facilities: pd.DataFrame
     likeliest_states: pd.DataFrame
     costliest_states: pd.DataFrame
     worst_states: pd.DataFrame
@@ -104,8 +102,8 @@ class Figures:
             **figures,
         )
 
-    def pipes(self, damage: PipeDamage) -> pd.DataFrame:
-        columns = {"p_leak": damage.p_leak, "p_break": damage.p_break, **self._columns("flow", "_m3s")}
+    def pipes(self, hazard: pd.DataFrame) -> pd.DataFrame:
+        columns = {"p_leak": hazard.p_leak, "p_break": hazard.p_break, **self._columns("flow", "_m3s")}
         return by_id("pipe", self.evaluator.network.pipe_ids, columns)
 
     def nodes(self) -> pd.DataFrame:
@@ -122,7 +120,7 @@ class Figures:
         return by_id("node", self.evaluator.network.junction_ids, columns)
 
     def states(self, states: StateList) -> pd.DataFrame:
-        frame = _damage_table(self.evaluator.network, states.states)
+        frame = _damage_table(self.evaluator, states.states)
         probability = np.exp(states.log_probability)
         return frame.assign(
             probability=probability,
@@ -138,12 +136,12 @@ class Figures:
         }
 
 
-def unsolved_table(network: Network, notable: NotableStates) -> pd.DataFrame:
-    frame = _damage_table(network, [*notable.crashed.values(), *notable.not_converged.values()])
+def unsolved_table(evaluator: HydraulicEvaluator, notable: NotableStates) -> pd.DataFrame:
+    frame = _damage_table(evaluator, [*notable.crashed.values(), *notable.not_converged.values()])
     return frame.assign(
         reason=["crashed"] * len(notable.crashed) + ["not converged"] * len(notable.not_converged)
     )
 
 
-def _damage_table(network: Network, states: Iterable[States]) -> pd.DataFrame:
-    return pd.DataFrame([damaged_pipes(network, state) for state in states], columns=["leaks", "breaks"])
+def _damage_table(evaluator: HydraulicEvaluator, states: Iterable[States]) -> pd.DataFrame:
+    return pd.DataFrame(list(map(evaluator.describe, states)), columns=["leaks", "breaks", "failures"])

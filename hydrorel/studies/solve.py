@@ -14,6 +14,7 @@ from hydrorel.hydraulics.damaged_inp import damaged_inp
 from hydrorel.hydraulics.settings import ATTEMPTS, DEFAULT_LEAK_RATIO, HydraulicSettings, choose_settings
 from hydrorel.hydraulics.solver import Solutions, Solver
 from hydrorel.network.model import Network
+from hydrorel.network.outages import Outage, with_outage
 from hydrorel.network.reader import Model, read_network
 from hydrorel.report.files import check_writable, write_files
 from hydrorel.report.model_summaries import solve_summary
@@ -31,6 +32,7 @@ class SolveResult(Result):
 
     leaks: list[str]
     breaks: list[str]
+    failures: list[str]
     serviceability: float
     intact_serviceability: float
     water_lost_m3s: float
@@ -63,6 +65,8 @@ def solve(
     *,
     leak: Names = (),
     break_: Names = (),
+    fail_tank: Names = (),
+    fail_pump: Names = (),
     required_pressure: float | None = None,
     leak_ratio: float = DEFAULT_LEAK_RATIO,
     time: float | str = 0,
@@ -74,15 +78,20 @@ def solve(
 ) -> SolveResult:
     """Solve the network with leaks in the pipes of `leak` and breaks in those of `break_`.
 
+    The tanks of `fail_tank` are empty, and the pumps of `fail_pump` pass no water.
     `write_inp` saves that state as an .inp file. The other options are those of `msr`.
     """
     check_out(SolveResult, out, model)
     check_writable([] if write_inp is None else [Path(write_inp)], [model])
     network = read_network(model, encoding, time, tanks)
     state = _state(network, leak, break_)
+    outage, failures = _outage(network, fail_tank, fail_pump)
     settings = choose_settings(network, engine, required_pressure, leak_ratio)
     solver = Solver(network, settings)
     baseline = solve_baseline(network, settings, solver)
+    if failures:
+        network = with_outage(network, outage)
+        solver = Solver(network, settings)
     solution = solver.solve(state[None])
     if write_inp is not None:
         write_files({Path(write_inp): damaged_inp(network, settings, state, solution)})
@@ -100,6 +109,7 @@ def solve(
         warnings=baseline.warnings,
         leaks=damage["leaks"],
         breaks=damage["breaks"],
+        failures=failures,
         serviceability=float(solution.serviceability[0]),
         intact_serviceability=float(baseline.intact.serviceability[0]),
         water_lost_m3s=float(solution.water_lost_m3s[0]),
@@ -113,6 +123,12 @@ def solve(
     )
     deliver(result, out)
     return result
+
+
+def _outage(network: Network, tanks: Names, pumps: Names) -> tuple[Outage, list[str]]:
+    nodes = {f"tank {name}": network.tank_node(name) for name in listed(tanks, network.tanks)}
+    links = {f"pump {name}": network.pump_link(name) for name in listed(pumps, network.pumps)}
+    return Outage(frozenset(nodes.values()), frozenset(links.values())), [*nodes, *links]
 
 
 def _state(network: Network, leaks: Names, breaks: Names) -> States:

@@ -1,0 +1,1 @@
+"""From an earthquake, and tables of pipes and facilities, to the chances of damage."""

@@ -1,0 +1,136 @@
+"""Ground motion from a magnitude and a distance."""
+
+import functools
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from hydrorel.arrays import Flags, Floats
+from hydrorel.earthquake import functions
+from hydrorel.earthquake.notes import Notes, span
+from hydrorel.earthquake.scenario import Scenario
+from hydrorel.earthquake.sites import Sites
+from hydrorel.errors import InputError
+from hydrorel.ground_motion import bssa2014, campbell1997, magnitudes
+from hydrorel.ground_motion.motion import MEASURES, Intensity, Motion
+
+DEFAULT_DISTANCE_KM = 10.0
+# An epicentre farther than this from every pipe is a mistake of order or of units.
+_FARTHEST_KM = 1000
+_RANGE_NAMES = {
+    "magnitude": ("magnitudes", ""),
+    "distance_km": ("distances", " km"),
+    "vs30": ("Vs30", " m/s"),
+}
+
+
+def magnitude_cases(scenario: Scenario) -> tuple[Floats, Floats]:
+    """Rising magnitudes, and their probabilities."""
+    if not scenario.is_uncertain:
+        return np.array([scenario.magnitude], dtype=float), np.ones(1)
+    kinks = bssa2014.HINGE_MAGNITUDES if scenario.ground_motion == "bssa2014" else ()
+    return magnitudes.quadrature(*_magnitude_bounds(scenario), _magnitude_slope(scenario), kinks)
+
+
+def distances_km(scenario: Scenario, sites: Sites, wanted: Flags, notes: Notes) -> Floats:
+    """At the wanted sites: from a table, else from the epicentre, else one for all."""
+    distance = sites.own_values["distance_km"].copy()
+    listed, unlisted = wanted & ~np.isnan(distance), wanted & np.isnan(distance)
+    places = [f"{span(distance[listed])} km away by the table"] if listed.any() else []
+    if not unlisted.any():
+        if scenario.given("distance") or scenario.given("epicenter"):
+            option = "--distance" if scenario.given("distance") else "--epicenter"
+            notes.warnings.append(f"The table gives every distance, so {option} has no effect.")
+    elif scenario.given("epicenter"):
+        distance[unlisted] = _from_epicenter(scenario, sites, unlisted)
+        places.append(f"{span(distance[unlisted])} km from its epicentre, as if the fault had no length")
+    else:
+        distance[unlisted] = DEFAULT_DISTANCE_KM if scenario.distance is None else scenario.distance
+        hint = "" if scenario.given("distance") else " (set --distance or --epicenter)"
+        places.append(f"{span(distance[unlisted])} km from {'the rest' if places else 'every pipe'}{hint}")
+    size = (
+        "{:g} to {:g}".format(*_magnitude_bounds(scenario))
+        if scenario.is_uncertain
+        else f"{scenario.magnitude:g}"
+    )
+    density = f" with density exp(-{_magnitude_slope(scenario):g} m)" if scenario.is_uncertain else ""
+    notes.assumptions.append(f"Earthquake: magnitude {size}{density}, {' and '.join(places)}.")
+    return distance[wanted]
+
+
+def attenuate(
+    scenario: Scenario, distance_km: Floats, own_vs30: Floats, notes: Notes
+) -> tuple[list[Motion], str, str]:
+    """The motion under each of `magnitude_cases`, the model's name, and the ground that it assumes."""
+    fault = scenario.fault or "strike-slip"
+    vs30 = np.where(np.isnan(own_vs30), scenario.vs30 or bssa2014.VS30, own_vs30)
+    model: Callable[[float, Floats], Motion]
+    fitted: Mapping[str, tuple[float, float]]
+    if callable(function := scenario.ground_motion):
+        name, fitted, model = "the script's function", {}, functools.partial(_own_motion, function, vs30=vs30)
+        ground = f"Vs30 {span(vs30)} m/s" if uses_vs30(scenario) else ""
+    elif scenario.ground_motion == "bssa2014":
+        name, fitted = "BSSA 2014", bssa2014.FITTED
+        model = functools.partial(bssa2014.motion, fault=fault, vs30=vs30)
+        ground = f"{fault} fault, Vs30 {span(vs30)} m/s"
+    else:
+        name, fitted, site = "Campbell 1997", campbell1997.FITTED, scenario.site or "firm-soil"
+        depth_km = campbell1997.BEDROCK_DEPTH_KM if scenario.bedrock_depth is None else scenario.bedrock_depth
+        model = functools.partial(campbell1997.motion, fault=fault, site=site, bedrock_depth_km=depth_km)
+        ground = f"{fault} fault, {site.replace('-', ' ')}, bedrock {depth_km:g} km deep"
+
+    cases = magnitude_cases(scenario)[0]
+    bounds = np.array(_magnitude_bounds(scenario)) if scenario.is_uncertain else cases
+    inputs = {"magnitude": bounds, "distance_km": distance_km, "vs30": vs30}
+    for quantity, (low, high) in fitted.items():
+        (words, unit), values = _RANGE_NAMES[quantity], inputs[quantity]
+        if (outside := (values < low) | (values > high)).any():
+            notes.warnings.append(
+                f"{name} was fitted for {words} of {low:g} to {high:g}{unit}, and is used here at "
+                f"{span(values[outside])}{unit}."
+            )
+    return [model(magnitude, distance_km) for magnitude in cases.tolist()], name, ground
+
+
+def uses_vs30(scenario: Scenario) -> bool:
+    if callable(scenario.ground_motion):
+        return "vs30" in _own_inputs(scenario.ground_motion)
+    return scenario.ground_motion == "bssa2014"
+
+
+def _magnitude_bounds(scenario: Scenario) -> tuple[float, float]:
+    return scenario.pair("magnitude_range") if scenario.given("magnitude_range") else magnitudes.RANGE
+
+
+def _magnitude_slope(scenario: Scenario) -> float:
+    return magnitudes.SLOPE if scenario.magnitude_slope is None else scenario.magnitude_slope
+
+
+def _from_epicenter(scenario: Scenario, sites: Sites, which: Flags) -> Floats:
+    points, (x, y) = sites.located(which, "--epicenter", "distance_km"), scenario.pair("epicenter")
+    on_earth = sites.map.crs is not None
+    distance = sites.map.distance_km(points, (x, y))
+    if not distance.min() <= _FARTHEST_KM:
+        centre = "{:.6g},{:.6g}".format(*(sites.map.lon_lat(points) if on_earth else points).mean(axis=0))
+        form = (
+            "longitude,latitude" if on_earth else "the model's coordinates, or with --crs longitude,latitude"
+        )
+        raise InputError(
+            f"--epicenter {x:g},{y:g} is not within {_FARTHEST_KM:,} km of the network, which lies around "
+            f"{centre}. Give it in {form}."
+        )
+    return distance
+
+
+def _own_inputs(function: Callable[..., Any]) -> list[str]:
+    return functions.wanted_inputs("ground_motion", function, ("magnitude", "distance_km", "vs30"))
+
+
+def _own_motion(function: Callable[..., Any], magnitude: float, distance_km: Floats, vs30: Floats) -> Motion:
+    inputs = {"magnitude": magnitude, "distance_km": distance_km.copy(), "vs30": vs30.copy()}
+    returned = function(**{name: inputs[name] for name in _own_inputs(function)})
+    names = (*MEASURES, "between_event", "within_event")
+    values = functions.outputs("ground_motion", returned, names, len(distance_km))
+    sigmas = values.get("between_event", 0.0), values.get("within_event", 0.0)
+    return {measure: Intensity.of(values[measure], *sigmas) for measure in MEASURES if measure in values}

@@ -1,0 +1,156 @@
+"""The chances of every state of a network's pipes and facilities under one scenario."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hydrorel.arrays import Floats
+from hydrorel.earthquake.facilities import Facility, list_facilities
+from hydrorel.earthquake.notes import Notes, span
+from hydrorel.earthquake.pipe_fragility import measures_needed
+from hydrorel.earthquake.pipe_rates import PipeRates, pipe_rates
+from hydrorel.earthquake.pipe_table import read_pipe_table
+from hydrorel.earthquake.scatter import DIMENSIONS, Scatter, scatter_of
+from hydrorel.earthquake.scenario import Scenario
+from hydrorel.earthquake.shaking import Shaking, shake
+from hydrorel.earthquake.sites import Sites, place_sites
+from hydrorel.errors import InputError
+from hydrorel.fragility import hazus_facilities
+from hydrorel.fragility.poisson import DEFORMATION_LEAK_SHARE, SHAKING_LEAK_SHARE
+from hydrorel.ground_motion.motion import MEASURES
+from hydrorel.network.model import Network
+from hydrorel.reliability.chances import Chances
+from hydrorel.reliability.components import Components
+from hydrorel.reliability.mixture import Mixture
+from hydrorel.reliability.random_chances import RandomChances
+
+# The share of the expected repairs that one damage per pipe may leave out without a warning.
+_REPAIRS_LEFT_OUT = 0.2
+
+
+@dataclass(frozen=True, eq=False)
+class Damage:
+    """Its components are the pipes (intact, leaking or broken), then the facilities (working or failed)."""
+
+    sites: Sites
+    shaking: Shaking
+    pipes: PipeRates
+    facilities: Sequence[Facility]
+    scatter: Scatter | None
+    notes: Notes
+
+    @cached_property
+    def chances(self) -> Chances:
+        if self.scatter:
+            return RandomChances(Components(self._mean(self._probabilities)), self._sample, DIMENSIONS)
+        ((weights, motion),) = self._quadrature()
+        return Mixture([Components(case) for case in self._probabilities(motion)], weights)
+
+    @cached_property
+    def mean_rates_per_km(self) -> Floats:
+        """A row from shaking and one from deformation. The first is NaN where probabilities are given."""
+        return self._mean(lambda motion: np.stack(self.pipes.rates(motion), axis=1))
+
+    def _probabilities(self, motion: Mapping[str, Floats]) -> Floats:
+        """By row of the motion, component and state."""
+        damaged = np.pad(self.pipes.leak_and_break(motion), ((0, 0), (0, len(self.facilities)), (0, 0)))
+        if count := len(self.facilities):
+            given = np.array([facility.p_fail for facility in self.facilities])
+            median_g, beta = np.array([facility.curve for facility in self.facilities]).T
+            shaken = hazus_facilities.probability(motion["pga_g"][:, -count:], median_g, beta)
+            damaged[:, -count:, 0] = np.where(np.isnan(given), shaken, given)
+        return np.concatenate([np.maximum(1 - damaged.sum(axis=2, keepdims=True), 0), damaged], axis=2)
+
+    def _sample(self, uniforms: Floats, rng: np.random.Generator) -> Floats:
+        assert self.scatter
+        return self._probabilities(self.scatter.sample(uniforms, rng))
+
+    def _quadrature(self) -> Iterator[tuple[Floats, dict[str, Floats]]]:
+        if self.scatter:
+            yield from self.scatter.quadrature()
+        else:
+            yield self.shaking.weights, {name: shake.median for name, shake in self.shaking.motion.items()}
+
+    def _mean(self, function: Callable[[Mapping[str, Floats]], Floats]) -> Floats:
+        parts = (
+            np.einsum("r,r...->...", weights, function(motion)) for weights, motion in self._quadrature()
+        )
+        return np.asarray(sum(parts))
+
+
+def assess(network: Network, scenario: Scenario) -> Damage:
+    if not network.pipe_ids:
+        raise InputError(f"{network.name} has no pipes, so nothing in it can leak or break.")
+    table = read_pipe_table(scenario.pipes, network)
+    notes, pipe_notes = Notes(warnings=list(table.warnings)), Notes()
+    facilities = list_facilities(network, scenario, notes)
+    sites = place_sites(network, scenario, table, facilities, notes)
+    pipes = pipe_rates(network, scenario, table, sites, pipe_notes)
+    any_given = any(table.given(column).any() for column in ("p_leak", "p_break", "repair_rate_per_km"))
+    pipes_can_fail = any_given or pipes.modelled.any() or scenario.given("repair_rate")
+    if not (pipes_can_fail or facilities):
+        raise InputError(
+            "No earthquake is given. Give --magnitude, --pgv, --shakemap or --repair-rate, or a --pipes "
+            "table with each pipe's motion, repair rate or probabilities."
+        )
+    if not pipes_can_fail:
+        notes.warnings.append("No earthquake is given, so no pipe can fail: only tanks and pumps.")
+
+    shaken = [facility.is_shaken for facility in facilities]
+    needs = {
+        measure: np.array(
+            [
+                *(pipes.shaken & (measure in measures_needed(scenario))),
+                *(s and measure == "pga_g" for s in shaken),
+            ]
+        )[sites.owners]
+        for measure in MEASURES
+    }
+    shaking = shake(scenario, sites, needs, notes)
+    scatter = scatter_of(shaking, sites, needs, notes) if scenario.scatter else None
+    damage = Damage(sites, shaking, pipes, facilities, scatter, notes)
+    notes.warnings.extend(pipe_notes.warnings)
+    _note_rates(damage, pipe_notes.assumptions)
+    _note_facilities(damage)
+    return damage
+
+
+def _note_rates(damage: Damage, about_pipes: list[str]) -> None:
+    notes, pipes, (shaking, deformation) = damage.notes, damage.pipes, damage.mean_rates_per_km
+    rates = shaking + deformation
+    if pipes.modelled.any():
+        about_pipes = [
+            f"Repair rate: {pipes.fragility.name}, {span(rates[pipes.modelled])} per km.",
+            *about_pipes,
+        ]
+    if np.nansum(rates):
+        shares = f"{SHAKING_LEAK_SHARE:.0%} of damage is leaks"
+        if deformation.any():
+            shares += f" from shaking and {DEFORMATION_LEAK_SHARE:.0%} from deformation"
+        about_pipes = [*about_pipes, f"{shares}, the rest breaks."]
+    notes.assumptions.extend([" ".join(about_pipes)] if about_pipes else [])
+
+    repairs = np.nansum(rates * pipes.length_m / 1000)
+    counted = damage.chances.marginal.probabilities[: len(rates), 1:][~np.isnan(rates)].sum()
+    if counted < (1 - _REPAIRS_LEFT_OUT) * repairs:
+        notes.warnings.append(
+            f"The rates imply {repairs:,.1f} repairs, but a pipe takes one at most, which leaves "
+            f"{counted:,.1f}. So the loss is understated. Split long pipes."
+        )
+    if pipes.shaken.any() and not shaking[pipes.shaken].any():
+        notes.warnings.append(f"Under {pipes.fragility.name}, this shaking is too weak to damage any pipe.")
+
+
+def _note_facilities(damage: Damage) -> None:
+    if not damage.facilities:
+        damage.notes.assumptions.append("Only pipes fail, not tanks or pumps.")
+        return
+    chances = damage.chances.marginal.probabilities[-len(damage.facilities) :, 1]
+    states = dict.fromkeys(facility.out_of_service for facility in damage.facilities if facility.is_shaken)
+    curves = f" By the HAZUS curves, that is from {' or '.join(states)} damage on." if states else ""
+    damage.notes.assumptions.append(
+        f"Tanks and pumps fail with a probability of {span(chances)}.{curves} A failed tank is empty, and a "
+        "failed pump passes no water."
+    )

@@ -1,0 +1,108 @@
+"""Each pipe's repair rates and chances of damage, given the motion.
+
+The most specific value wins: a pipe's probabilities, its repair rate, its ground motion, the scenario.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from hydrorel.arrays import Flags, Floats
+from hydrorel.earthquake.attenuation import uses_vs30
+from hydrorel.earthquake.notes import Notes, count_pipes, named, span
+from hydrorel.earthquake.pipe_fragility import PipeFragility, fit_fragility, measures_needed
+from hydrorel.earthquake.pipe_table import PipeTable
+from hydrorel.earthquake.scenario import Scenario
+from hydrorel.earthquake.shaking import has_motion
+from hydrorel.earthquake.sites import Sites
+from hydrorel.errors import some_of
+from hydrorel.fragility.poisson import leak_and_break
+from hydrorel.network.model import Network
+
+_BASIC_RATE_FACTORS = ("cg", "cp", "cd")
+
+
+@dataclass(frozen=True)
+class PipeRates:
+    fragility: PipeFragility
+    sites: Sites
+    length_m: Floats
+    shaken: Flags  # the fragility model gives the rate from shaking
+    modelled: Flags  # it gives that, or the rate from deformation
+    fixed_per_km: Floats  # the rate from shaking of the other pipes; NaN where probabilities are given
+    given_leak_and_break: Floats
+
+    def rates(self, motion: Mapping[str, Floats]) -> tuple[Floats, Floats]:
+        """From a column per site to a column per pipe, for shaking and for deformation."""
+        owners, pipes = self.sites.owners, len(self.length_m)
+        asked = np.flatnonzero(np.isin(owners, np.flatnonzero(self.modelled)))
+        per_site = np.zeros((2, *next(iter(motion.values())).shape))
+        if len(asked):
+            known = {measure: np.nan_to_num(values[:, asked]) for measure, values in motion.items()}
+            per_site[0][:, asked], per_site[1][:, asked] = self.fragility.rates(known, owners[asked])
+        shaking, deformation = self.sites.means(per_site)[..., :pipes]
+        return np.where(self.shaken, shaking, self.fixed_per_km), deformation
+
+    def leak_and_break(self, motion: Mapping[str, Floats]) -> Floats:
+        shaking, deformation = self.rates(motion)
+        modelled = np.stack(leak_and_break(shaking, self.length_m, deformation), axis=-1)
+        return np.where(np.isnan(self.fixed_per_km)[:, None], self.given_leak_and_break, modelled)
+
+
+def pipe_rates(
+    network: Network, scenario: Scenario, table: PipeTable, sites: Sites, notes: Notes
+) -> PipeRates:
+    by_probability = table.given("p_leak") | table.given("p_break")
+    by_rate = table.given("repair_rate_per_km") & ~by_probability
+    rest = ~by_probability & ~by_rate
+    by_motion = rest & np.all([table.given(measure) for measure in measures_needed(scenario)], axis=0)
+    by_scenario, deformed = rest & ~by_motion, rest & table.given("pgd_cm")
+    sources = {
+        "probabilities": by_probability,
+        "repair rate": by_rate,
+        "motion": by_motion,
+        "deformation": deformed,
+    }
+    if listed := [f"the {what} of {count_pipes(pipes)}" for what, pipes in sources.items() if pipes.any()]:
+        notes.assumptions.extend([f"From {table.name}: {', '.join(listed)}."] if table.name else [])
+
+    shaken = by_motion | (by_scenario & has_motion(scenario))
+    fixed = np.where(by_probability, np.nan, table.value("repair_rate_per_km", 0))
+    read = {"p_leak", "p_break", "repair_rate_per_km"}
+    if scenario.repair_rate is not None:
+        fixed[by_scenario] = _given_rate(scenario, table, by_scenario, notes)
+        read.update(_BASIC_RATE_FACTORS if scenario.fragility == "isoyama" else ())
+    elif (safe := by_scenario & ~shaken & ~deformed).any() and not safe.all():
+        notes.warnings.append(
+            f"{table.name} gives no damage for {count_pipes(safe)} ({named(network.pipe_ids, safe)}), so "
+            "they cannot fail. --magnitude, --pgv or --repair-rate would cover them."
+        )
+
+    modelled = shaken | deformed
+    fragility = fit_fragility(network, scenario, table, modelled, notes)
+    read.update(fragility.inputs if modelled.any() else ())
+    if scenario.given("magnitude"):
+        read.update(["distance_km", *(["vs30"] if uses_vs30(scenario) else [])])
+    if unused := [column for column in table.filled_columns if column not in read]:
+        notes.warnings.append(
+            f"{table.name}: with these options, these columns are not used: {some_of(unused, 8)}."
+        )
+    p_break = table.value("p_break", 0)
+    given = np.column_stack([np.minimum(table.value("p_leak", 0), 1 - p_break), p_break])
+    return PipeRates(fragility, sites, network.length_m, shaken, modelled, fixed, given)
+
+
+def _given_rate(scenario: Scenario, table: PipeTable, pipes: Flags, notes: Notes) -> Floats:
+    rates = np.full(pipes.sum(), scenario.repair_rate, dtype=float)
+    if not pipes.any():
+        notes.warnings.append(f"{table.name} covers every pipe, so --repair-rate has no effect.")
+    elif scenario.fragility == "isoyama":
+        rates *= np.prod([table.value(factor, 1)[pipes] for factor in _BASIC_RATE_FACTORS], axis=0)
+        notes.assumptions.append(
+            f"Repair rate: Isoyama's Cg Cp Cd on a basic rate of {scenario.repair_rate:g}, which is "
+            f"{span(rates)} per km. A factor that the pipe table does not give is 1."
+        )
+    else:
+        notes.assumptions.append(f"Repair rate: {scenario.repair_rate:g} per km on {count_pipes(pipes)}.")
+    return rates

@@ -1,0 +1,93 @@
+"""The pipe table: values for single pipes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hydrorel.arrays import Flags, Floats
+from hydrorel.errors import InputError
+from hydrorel.fragility import isoyama2000, materials
+from hydrorel.network.model import Network
+from hydrorel.network.table_cells import Table
+from hydrorel.network.tables import Layout, Number, Word, read_rows
+
+MATERIAL = Word(materials.MATERIALS)
+# Each is well beyond anything recorded, so that a mistake of units is refused.
+PGV_CMS, PGA_G, VS30 = Number(high=1000), Number(high=5), Number(30, 5000)
+PROBABILITY = Number(high=1)
+
+_ROUNDING = 1e-6  # as of single precision
+
+_LAYOUT = Layout(
+    key="pipe",
+    columns={
+        "distance_km": Number(),
+        "vs30": VS30,
+        "pgv_cms": PGV_CMS,
+        "pga_g": PGA_G,
+        "pgd_cm": Number(),
+        "p_ground_failure": PROBABILITY,
+        "material": MATERIAL,
+        "joint": Word(materials.JOINTS),
+        "year": Number(1500, 2200),
+        "ground": Word(tuple(isoyama2000.CG)),
+        "liquefaction": Word({"none": "none", "no": "none", "partial": "partial", "total": "total"}),
+        "cg": Number(),
+        "cp": Number(),
+        "cd": Number(),
+        "repair_rate_per_km": Number(),
+        "p_leak": PROBABILITY,
+        "p_break": PROBABILITY,
+    },
+    telltales={
+        "distance": "distance_km",
+        "vs30": "vs30",
+        "pgv": "pgv_cms",
+        "pga": "pga_g",
+        "pgd": "pgd_cm",
+        "material": "material",
+        "repair": "repair_rate_per_km",
+        "leak": "p_leak",
+        "break": "p_break",
+    },
+)
+
+
+@dataclass(frozen=True)
+class PipeTable:
+    """Every known column, with one value per pipe of the model: NaN or "" where none is given."""
+
+    name: str
+    numbers: dict[str, Floats]
+    words: dict[str, list[str]]
+    warnings: list[str]
+
+    def given(self, column: str) -> Flags:
+        if column in self.words:
+            return np.array([bool(word) for word in self.words[column]])
+        return ~np.isnan(self.numbers[column])
+
+    def value(self, column: str, otherwise: Floats | float) -> Floats:
+        return np.where(self.given(column), self.numbers[column], otherwise)
+
+    @property
+    def filled_columns(self) -> list[str]:
+        return [column for column in _LAYOUT.columns if self.given(column).any()]
+
+
+def read_pipe_table(table: "Table | None", network: Network) -> PipeTable:
+    size, kinds = len(network.pipe_ids), _LAYOUT.columns
+    numbers = {column: np.full(size, np.nan) for column in kinds if isinstance(kinds[column], Number)}
+    words = {column: [""] * size for column in kinds if column not in numbers}
+    if table is None:
+        return PipeTable("", numbers, words, [])
+    name, rows, warnings = read_rows(table, _LAYOUT, network.pipe_ids, network.encoding)
+    for row in rows:
+        pipe = row.resolve(network.pipe_index, row.key)
+        if row.numbers.get("p_leak", 0) + row.numbers.get("p_break", 0) > 1 + _ROUNDING:
+            raise InputError(f"{row.where}: p_leak and p_break add up to more than 1.")
+        for column, number in row.numbers.items():
+            numbers[column][pipe] = number
+        for column, word in row.words.items():
+            words[column][pipe] = word
+    return PipeTable(name, numbers, words, warnings)

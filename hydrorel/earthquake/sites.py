@@ -1,0 +1,105 @@
+"""The places at which ground motion is worked out: sections of pipes, and facilities."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hydrorel.arrays import Flags, Floats, Ints
+from hydrorel.earthquake.facilities import Facility
+from hydrorel.earthquake.notes import Notes, named
+from hydrorel.earthquake.pipe_table import PipeTable
+from hydrorel.earthquake.scenario import Scenario
+from hydrorel.errors import InputError
+from hydrorel.network.drawing import Drawing
+from hydrorel.network.geography import Map, read_map
+from hydrorel.network.model import Network
+
+_LONGEST_SECTION_M = 250
+_MOST_SECTIONS = 200
+
+
+@dataclass(frozen=True)
+class Sites:
+    """The components are the pipes and then the facilities. Each owns a run of sites, of equal weight."""
+
+    names: list[str]  # per component
+    counts: Ints  # per component
+    own_values: dict[str, Floats]  # per site: what the tables give, or NaN
+    map: Map
+    points: Floats  # per site, in the model's coordinates; NaN if not known or not needed
+    centres: Floats  # likewise, per component
+
+    @property
+    def owners(self) -> Ints:
+        return np.repeat(np.arange(len(self.counts)), self.counts)
+
+    def means(self, values: Floats) -> Floats:
+        """From sites to components, along the last axis."""
+        return np.add.reduceat(values, np.cumsum(self.counts) - self.counts, axis=-1) / self.counts
+
+    def named(self, sites: Flags) -> str:
+        return named(self.names, self.means(sites.astype(float)) > 0)
+
+    def located(self, sites: Flags, option: str, column: str) -> Floats:
+        if (missing := sites & np.isnan(self.points[:, 0])).any():
+            raise InputError(
+                f"{option} needs coordinates, and there are none for {self.named(missing)}. Add them to the "
+                f"model, or give their {column} in a table."
+            )
+        return self.points[sites]
+
+
+def place_sites(
+    network: Network, scenario: Scenario, table: PipeTable, facilities: Sequence[Facility], notes: Notes
+) -> Sites:
+    names = [*(f"pipe {name}" for name in network.pipe_ids), *(facility.name for facility in facilities)]
+    pipes, counts = len(network.pipe_ids), np.ones(len(names), dtype=np.int64)
+    varies = scenario.given("epicenter") or scenario.given("shakemap")
+    if varies:
+        counts[:pipes] = np.clip(np.ceil(network.length_m / _LONGEST_SECTION_M), 1, _MOST_SECTIONS)
+    own_values = {
+        column: np.repeat(
+            [*table.numbers[column], *(f.numbers.get(column, np.nan) for f in facilities)], counts
+        )
+        for column in ("distance_km", "vs30", "pgv_cms", "pga_g")
+    }
+    if not (varies or scenario.scatter):
+        nowhere = np.full((len(names), 2), np.nan)
+        return Sites(names, counts, own_values, Map(""), nowhere, nowhere)
+
+    drawing = Drawing.of(network)
+    on_map = read_map(network, drawing, scenario.crs, scenario.map_scale)
+    if not np.isnan(drawing.nodes).all():
+        _check_map(on_map, network, scenario, notes)
+    owners = np.repeat(np.arange(pipes), counts[:pipes])
+    shares = (np.arange(len(owners)) - (np.cumsum(counts) - counts)[owners] + 0.5) / counts[owners]
+    plants = [drawing.nodes[facility.nodes(network)].mean(axis=0) for facility in facilities]
+    points = np.vstack([drawing.along(owners, shares, on_map.points_km), *plants])
+    centres = np.vstack([drawing.along(np.arange(pipes), np.full(pipes, 0.5), on_map.points_km), *plants])
+    return Sites(names, counts, own_values, on_map, points, centres)
+
+
+def _check_map(on_map: Map, network: Network, scenario: Scenario, notes: Notes) -> None:
+    if scenario.given("shakemap") and on_map.crs is None:
+        raise InputError(
+            f"--shakemap needs to know where {network.name} lies on the earth. Give the coordinate system of "
+            "its coordinates, as in --crs EPSG:32610."
+        )
+    notes.assumptions.append(f"The model's coordinates are {on_map.description}.")
+    if not on_map.misfit:
+        return
+    if scenario.given("crs") or scenario.given("map_scale"):
+        option = "--crs" if scenario.given("crs") else "--map-scale"
+        notes.warnings.append(f"{network.name} does not fit {option}: {on_map.misfit}. Places may be wrong.")
+    elif scenario.given("epicenter"):
+        raise InputError(
+            f"{network.name} is drawn as a schematic ({on_map.misfit}), so --epicenter cannot be placed on "
+            "it. Give --distance or each pipe's distance_km, or vouch for the drawing with --crs or "
+            f"--map-scale (the best fit is {on_map.metres_per_unit:.3g} m a unit)."
+        )
+    else:
+        notes.warnings.append(
+            f"{network.name} is drawn as a schematic ({on_map.misfit}), so the distances over which "
+            "--scatter is correlated are rough."
+        )

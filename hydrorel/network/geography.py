@@ -1,0 +1,125 @@
+"""What a model's coordinates mean on the ground. An .inp file does not say, so its pipe lengths have to."""
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from hydrorel.arrays import Floats
+from hydrorel.errors import InputError
+from hydrorel.network.drawing import Drawing, Point
+from hydrorel.network.model import Network
+from hydrorel.network.units import FOOT_M, MILE_M
+
+if TYPE_CHECKING:
+    import pyproj
+
+_LON_LAT = "EPSG:4326"
+_UNITS_M = {"metres": 1.0, "feet": FOOT_M, "kilometres": 1000.0, "miles": MILE_M, "millimetres": 0.001}
+# A pipe fits if its length is within this factor of its drawing's, and a drawing if this share of pipes do.
+_FIT_FACTOR, _FITTING_SHARE = 1.25, 0.7
+_SAME_UNIT_FACTOR = 1.1
+
+
+@dataclass(frozen=True)
+class Map:
+    """A plane with a scale, or with `crs` a part of the earth."""
+
+    description: str
+    metres_per_unit: float = 1.0
+    crs: "pyproj.CRS | None" = None
+    misfit: str = ""  # how the drawing disagrees with the pipes' lengths, if it does
+
+    def lon_lat(self, points: Floats) -> Floats:
+        return _transformed(self.crs, _LON_LAT, points)
+
+    def points_km(self, points: Floats) -> Floats:
+        """In a space where a straight line is the distance, across a town."""
+        if self.crs is None:
+            return points * self.metres_per_unit / 1000
+        on_ellipsoid = np.pad(self.lon_lat(points), ((0, 0), (0, 1)))
+        return _transformed("EPSG:4979", "EPSG:4978", on_ellipsoid) / 1000
+
+    def distance_km(self, points: Floats, epicenter: Point) -> Floats:
+        """The epicentre is in the plane, or else in longitude and latitude."""
+        if self.crs is None:
+            distance: Floats = np.linalg.norm(self.points_km(points - epicenter), axis=1)
+            return distance
+        import pyproj
+
+        lon_lat = self.lon_lat(points)
+        metres = pyproj.Geod(ellps="WGS84").inv(*lon_lat.T, *np.broadcast_to(epicenter, lon_lat.shape).T)[2]
+        return np.asarray(metres / 1000)
+
+
+def read_map(network: Network, drawing: Drawing, crs: str | None, metres_per_unit: float | None) -> Map:
+    if crs is not None:
+        system = _coordinate_system(crs)
+        stated = Map(f"in {system.name}", crs=system)
+        if np.isnan(stated.lon_lat(drawing.nodes[~np.isnan(drawing.nodes[:, 0])])).any():
+            raise InputError(
+                f"The coordinates of {network.name} cannot be in {system.name}. "
+                "--crs is the system of the model's coordinates, not of the epicentre."
+            )
+        return _judged(stated, network, drawing)
+    if metres_per_unit is not None:
+        return _judged(Map(f"at {metres_per_unit:g} m a unit", metres_per_unit), network, drawing)
+
+    ratios = _ratios(Map(""), network, drawing)
+    scale = float(np.median(ratios)) if len(ratios) else 1.0
+    # A degree of latitude is 111 km, and one of longitude down to a fifth of that where people live.
+    if 2e4 < scale < 2e5 and not (np.abs(drawing.nodes) > (360, 90)).any():
+        degrees = Map(
+            "in longitude and latitude, going by the pipes' lengths", crs=_coordinate_system(_LON_LAT)
+        )
+        if not _judged(degrees, network, drawing).misfit:
+            return degrees
+    known = (unit for unit in _UNITS_M.items() if _within(scale / unit[1], _SAME_UNIT_FACTOR))
+    unit, scale = next(known, (f"units of {scale:.3g} m", scale))
+    return _judged(Map(f"in {unit}, going by the pipes' lengths", scale), network, drawing)
+
+
+def _coordinate_system(crs: str) -> "pyproj.CRS":
+    # pyproj is imported only for models that are placed on the earth.
+    import pyproj
+
+    try:
+        system = pyproj.CRS.from_user_input(crs)
+    except pyproj.exceptions.CRSError:
+        system = None
+    if system is None or not (system.is_geographic or system.is_projected):
+        raise InputError(f"--crs {crs!r} is not a map's coordinate system. Give a code such as EPSG:32610.")
+    return system
+
+
+def _transformed(source: "pyproj.CRS | str | None", target: str, points: Floats) -> Floats:
+    import pyproj
+
+    transformer = pyproj.Transformer.from_crs(source, target, always_xy=True)
+    moved = np.column_stack(transformer.transform(*points.T.tolist()))
+    on_earth = np.isfinite(moved).all(axis=1) & ((np.abs(moved[:, 1]) <= 90) | (target != _LON_LAT))
+    return np.where(on_earth[:, None], moved, np.nan)
+
+
+def _ratios(on_map: Map, network: Network, drawing: Drawing) -> Floats:
+    """Each drawn pipe's length over the length that it has on the map."""
+    drawn_m = 1000 * drawing.lengths(on_map.points_km)
+    return network.length_m[drawn_m > 0] / drawn_m[drawn_m > 0]
+
+
+def _within(ratio: Floats | float, factor: float) -> Floats:
+    return np.asarray(np.abs(np.log(ratio)) < np.log(factor))
+
+
+def _judged(on_map: Map, network: Network, drawing: Drawing) -> Map:
+    ratios = _ratios(on_map, network, drawing)
+    if not len(ratios):
+        return replace(on_map, misfit="none of its pipes is drawn")
+    fitting, typical = _within(ratios, _FIT_FACTOR).mean(), np.median(ratios)
+    if not _within(typical, _FIT_FACTOR):
+        return replace(
+            on_map, misfit=f"its pipes are typically {typical:.3g} times as long as they are drawn"
+        )
+    if fitting < _FITTING_SHARE:
+        return replace(on_map, misfit=f"only {fitting:.0%} of its pipes are drawn near their length")
+    return on_map

@@ -1,0 +1,122 @@
+"""Components that are independent within each of a few cases, such as an earthquake's magnitudes.
+
+    P(state) = sum over the cases of weight * P(state | case)
+
+It is the states' probabilities that are averaged, never the components'. One case is plain independence.
+"""
+
+import heapq
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.special import logsumexp
+
+from hydrorel.arrays import Floats, States
+from hydrorel.reliability.chances import Sampler, pick
+from hydrorel.reliability.components import Changes, Components
+from hydrorel.reliability.enumeration import best_first
+from hydrorel.reliability.remainder import Remainder
+
+# Finite, so that it can be taken away again.
+_LOG_ZERO = -1e6
+# States are ranked among the candidates: this many at first, and this many more for each state given out.
+_FIRST_CANDIDATES, _CANDIDATES_PER_STATE = 1024, 4
+_CANDIDATES_AT_ONCE = 256
+
+
+@dataclass(frozen=True, eq=False)
+class Mixture:
+    """Sampling varies least if the cases are in order of their harm."""
+
+    cases: Sequence[Components]
+    weights: Floats
+
+    @cached_property
+    def marginal(self) -> Components:
+        return Components(np.average([case.probabilities for case in self.cases], 0, self.weights))
+
+    @cached_property
+    def log_likeliest(self) -> float:
+        return float(np.max(np.log(self.weights) + [case.log_likeliest for case in self.cases]))
+
+    def log_probability(self, states: States) -> Floats:
+        if len(self.cases) == 1:
+            return self.marginal.log_probability(states)
+        unchanged, per_change = self._log_terms
+        rows, components = np.nonzero(states != self.marginal.likeliest)
+        columns = components * self.marginal.probabilities.shape[1] + states[rows, components]
+        changes = csr_array((np.ones(len(rows)), (rows, columns)), shape=(len(states), len(per_change)))
+        return np.asarray(logsumexp(changes @ per_change + unchanged, axis=1))
+
+    @cached_property
+    def _log_terms(self) -> tuple[Floats, Floats]:
+        """Per case: the weighted log probability of no change, and what each change adds to it."""
+        logs = np.maximum(np.stack([case.log_probabilities for case in self.cases], axis=-1), _LOG_ZERO)
+        unchanged = logs[np.arange(len(logs)), self.marginal.likeliest]
+        per_change = (logs - unchanged[:, None]).reshape(-1, len(self.cases))
+        return np.log(self.weights) + unchanged.sum(axis=0), per_change
+
+    def best_first(self) -> Iterator[tuple[float, Changes]]:
+        """With several cases, the marginal's order gives candidates, and their true probabilities rank them.
+
+        So a state can come late, but its probability is always exact.
+        """
+        source = best_first(self.marginal)
+        if len(self.cases) == 1:
+            yield from source
+            return
+        candidates: list[tuple[float, Changes]] = []
+        for given in itertools.count():
+            while given + len(candidates) < _FIRST_CANDIDATES + _CANDIDATES_PER_STATE * given and (
+                more := [changes for _, changes in itertools.islice(source, _CANDIDATES_AT_ONCE)]
+            ):
+                costs = -self.log_probability(self.marginal.as_states(more))
+                for candidate in zip(costs.tolist(), more, strict=True):
+                    heapq.heappush(candidates, candidate)
+            if not candidates:
+                return
+            cost, changes = heapq.heappop(candidates)
+            yield -cost, changes
+
+    def draw(self, count: int, rng: np.random.Generator) -> States:
+        cases = [self.cases[case].probabilities for case in pick(self.weights, rng.random(count))]
+        return pick(np.stack(cases), rng.random((count, len(self.marginal))))
+
+    def remainder(self, severity: Floats, enumerated: Sequence[Changes]) -> Sampler:
+        if len(self.cases) == 1:
+            return Remainder(self.marginal, severity, enumerated)
+        parts = [Remainder(case, severity, self._as_changes_to(case, enumerated)) for case in self.cases]
+        return _Remainders(parts, self.weights * [part.probability for part in parts], len(self.marginal))
+
+    def _as_changes_to(self, case: Components, states: Sequence[Changes]) -> Iterator[Changes]:
+        """The states that can occur in the case, as changes to its own likeliest."""
+        likeliest = self.marginal.likeliest
+        offset = {c: int(likeliest[c]) for c in np.flatnonzero(likeliest != case.likeliest).tolist()}
+        for changes in states:
+            pairs = tuple((c, s) for c, s in (offset | dict(changes)).items() if s != case.likeliest[c])
+            if all(case.probabilities[pair] for pair in pairs):
+                yield pairs
+
+
+@dataclass(frozen=True)
+class _Remainders:
+    """The first uniform number picks the case, by the probability that it has left."""
+
+    parts: Sequence[Remainder]
+    probabilities: Floats
+    components: int
+
+    @property
+    def probability(self) -> float:
+        return float(self.probabilities.sum())
+
+    def states(self, uniforms: Floats, rng: np.random.Generator) -> States:
+        cases = pick(self.probabilities, uniforms[:, 0])
+        states = np.empty((len(uniforms), self.components), dtype=np.uint8)
+        for case in np.unique(cases).tolist():
+            states[cases == case] = self.parts[case].states(uniforms[cases == case, 1:], rng)
+        return states
