@@ -41,9 +41,7 @@ def test_help_imports_nothing_heavy():
 def test_a_command_and_its_twin_have_the_same_options_and_defaults(name):
     def defaults(function):
         parameters = inspect.signature(function).parameters.values()
-        return {
-            p.name: {(): None, "0:00": 0}.get(p.default, p.default) for p in parameters if p.name != "json"
-        }
+        return {p.name: 0 if p.default == "0:00" else p.default for p in parameters if p.name != "json"}
 
     assert defaults(getattr(app, name)) == defaults(getattr(hydrorel, name))
 

@@ -147,3 +147,17 @@ def test_no_demand_suggests_another_time(write):
     with pytest.raises(hydrorel.InputError, match=r"no demand at 0:00.*--time"):
         hydrorel.msr(path, magnitude=7)
     assert hydrorel.solve(path, time=1).serviceability == pytest.approx(1)
+
+
+def test_a_pressure_driven_file_with_no_required_pressure_is_warned_of(write):
+    path = write(town("[OPTIONS]\nDemand Model PDA"))
+    assert "only 0.1 m" in hydrorel.check(path).warnings[0]
+    assert hydrorel.check(path, required_pressure=20).warnings == []
+
+
+@pytest.mark.parametrize("option", ["Pressure psi", "Specific Gravity 1.5"])
+def test_pressures_that_epanet_22_reads_in_another_way(write, tmp_path, option):
+    path = write(town(f"[OPTIONS]\n{option}"))
+    assert "in EPANET 2.3" in hydrorel.solve(path, write_inp=tmp_path / "state.inp").warnings[0]
+    with pytest.raises(hydrorel.InputError, match="WNTR cannot hold"):
+        hydrorel.solve(path, engine="wntr")

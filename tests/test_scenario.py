@@ -1,7 +1,9 @@
 """From an earthquake to each pipe's probabilities."""
 
+import json
 import math
 
+import numpy as np
 import pandas as pd
 import pytest
 from models import TOWN
@@ -91,3 +93,17 @@ def test_theta_sets_what_counts_as_served():
 def test_warnings(options, warning):
     with pytest.warns(hydrorel.HydrorelWarning, match=warning):
         study(**options)
+
+
+def test_figures_with_no_limit_claim_no_certainty_either():
+    result = study(repair_rate=1e-6, method="mc")
+    assert result.water_lost_mean_m3s == 0
+    assert result.water_lost_standard_error_m3s > 0
+
+
+def test_numpy_numbers_and_none_are_taken():
+    table = pd.DataFrame({"pipe": ["P2"], "p_leak": np.float32(0.8), "p_break": np.float32(0.2)})
+    options = {"leak_ratio": np.float32(0.25), "time": np.int16(12), "seed": np.int64(3), "cdf": None}
+    result = study(magnitude=np.float32(7), pipes=table, **options)
+    assert json.loads(json.dumps(result.to_dict()))["pipes"]["P2"]["p_leak"] == pytest.approx(0.8)
+    assert "12:00" in " ".join(result.assumptions)

@@ -52,3 +52,61 @@ def test_a_network_left_with_no_source(write):
     assert (result.serviceability.intact, result.serviceability.mean) == (0, 0)
     assert "delivers only 0.0%" in result.warnings[0]
     assert "short when intact" in str(result)
+
+
+IN_LINE = """[JUNCTIONS]
+B 0 10
+[RESERVOIRS]
+R {head}
+[TANKS]
+T 40 {level} 0 5 10 0
+[PIPES]
+In R T 1000 {diameter} 100
+Out T B 500 200 100
+[OPTIONS]
+Units LPS
+"""
+
+
+@pytest.mark.parametrize("engine", ["epanet", "wntr"])
+def test_a_drained_tank_passes_on_what_flows_in_and_no_more(write, engine):
+    def solved(**values):
+        return hydrorel.solve(write(IN_LINE.format(level=3, **values)), tanks="empty", engine=engine)
+
+    ample, scant = solved(head=80, diameter=200), solved(head=41, diameter=60)
+    assert ample.nodes.pressure_m["B"] == pytest.approx(40 - 0.529, abs=0.01)
+    assert ample.pipes.flow_m3s["In"] > 0.05
+    assert scant.pipes.flow_m3s["In"] == pytest.approx(scant.nodes.delivered_m3s["B"], rel=1e-3)
+    assert 0.1 < scant.serviceability < 0.5
+
+
+@pytest.mark.parametrize("engine", ["epanet", "wntr"])
+def test_a_tank_that_the_model_has_empty_behaves_as_in_epanet(write, engine):
+    result = hydrorel.solve(write(IN_LINE.format(level=0, head=80, diameter=200)), engine=engine)
+    assert (result.serviceability, result.pipes.flow_m3s["In"] > 0.05) == (0, True)
+
+
+def test_empty_tanks_on_pipes_that_lose_no_head(tmp_path):
+    options = {"tanks": "empty", "break_": "60"}
+    result = hydrorel.solve(shipped("Net3"), write_inp=tmp_path / "state.inp", **options)
+    assert (
+        result.serviceability,
+        hydrorel.solve(shipped("Net3"), engine="wntr", **options).serviceability,
+    ) == (0, 0)
+    model = wntr.network.WaterNetworkModel(str(tmp_path / "state.inp"))
+    demand = wntr.sim.EpanetSimulator(model).run_sim(str(tmp_path / "run")).node["demand"].iloc[0]
+    assert demand[["1", "2", "3"]].min() > -1e-5
+
+
+def test_rules_see_empty_tanks_as_controls_do(write):
+    standby = "[RESERVOIRS]\nW 0\n" + town(
+        "[PUMPS]\nU W J1 HEAD C\n[CURVES]\nC 40 70\n[STATUS]\nU CLOSED\nP1 CLOSED", "{}"
+    )
+    rule = "[RULES]\nRULE 1\nIF TANK T1 LEVEL BELOW 2\nTHEN PUMP U STATUS IS OPEN"
+    unrelated = "\nRULE 2\nIF SYSTEM TIME >= 0\nTHEN PIPE P7 STATUS IS CLOSED"
+    by_rule, by_control, by_nothing = (
+        hydrorel.solve(write(standby.format(logic)), tanks="empty").serviceability
+        for logic in (rule + unrelated, "[CONTROLS]\nLINK U OPEN IF NODE T1 BELOW 2", "")
+    )
+    assert (by_rule, by_control, by_nothing) == pytest.approx((1, 1, 0))
+    assert hydrorel.solve(write(standby.format(rule)), fail_tank="T1", fail_pump="U").serviceability == 0

@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -85,3 +86,27 @@ def test_ctrl_c_stops_every_worker_and_leaves_nothing(tmp_path, delay_s):
     # Workers share the pipe, so it closes only when the last is gone.
     _, errors = process.communicate(timeout=60)
     assert (process.returncode, errors.strip(), list(tmp_path.iterdir())) == (130, b"", [])
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs fork")
+def test_a_sweep_in_the_callers_own_pool_after_a_first_study(write):
+    script = f"""
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor
+import hydrorel
+def mean(workers):
+    return hydrorel.msr({str(TWENTY)!r}, magnitude=7, workers=workers).serviceability.mean
+first = mean(2)
+with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool:
+    print(list(pool.map(mean, [None, 2])) == [first, first])
+"""
+    assert subprocess.check_output([sys.executable, write(script, ".py")], text=True, timeout=100) == "True\n"
+
+
+def test_calls_from_threads():
+    def solved(number):
+        engine = "epanet" if number % 40 else "wntr"
+        return hydrorel.solve(shipped("Net3"), time=5, break_="120", engine=engine).serviceability
+
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(solved, range(160))) == pytest.approx([solved(1)] * 160, abs=1e-3)

@@ -41,6 +41,9 @@ class Chain:
     def limits(self):
         return np.zeros(2), np.array([1, np.inf])
 
+    def scales(self):
+        return np.ones(2)
+
     def severity(self):
         return np.outer(np.linspace(1, 0.1, self.size), np.arange(self.states))
 

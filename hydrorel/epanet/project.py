@@ -2,6 +2,7 @@
 
 import os
 import tempfile
+import threading
 import weakref
 from ctypes import byref, c_double, c_int, c_long, c_void_p, create_string_buffer
 from pathlib import Path
@@ -11,6 +12,9 @@ import numpy as np
 from hydrorel.arrays import Floats
 from hydrorel.epanet import codes
 from hydrorel.epanet.library import load_library
+
+# Projects can be solved side by side, but EPANET's parser keeps its place in one global of the C library.
+PARSER_LOCK = threading.Lock()
 
 
 class EpanetError(RuntimeError):
@@ -34,6 +38,10 @@ class Project:
     """EPANET's reading of the text of an .inp file. It is freed with this object."""
 
     def __init__(self, text: bytes) -> None:
+        with PARSER_LOCK:
+            self._read(text)
+
+    def _read(self, text: bytes) -> None:
         self._library = library = load_library()
         self._handle = handle = c_void_p()
         _check(library.EN_createproject(byref(handle)))

@@ -2,7 +2,8 @@
 
 A damaged pipe becomes two halves. The half at the start node keeps the pipe's ID, status, check valve
 and controls. An outlet is a short pipe with a check valve and a minor loss of 1, into an empty reservoir
-at the midpoint's elevation, so that it passes Q = A sqrt(2 g p) under every head-loss law.
+at the midpoint's elevation, so that it passes Q = A sqrt(2 g p) under every head-loss law. Its wall is
+smooth, because a pipe's own roughness can exceed a leak's diameter.
 
     leak:   start --- o --- end          break:   start --- o   o --- end
                       |                                     |   |
@@ -23,8 +24,6 @@ FAILED = 1  # of a facility
 
 OUTLET_LENGTH_M = 1e-3
 OUTLET_MINOR_LOSS = 1.0
-# A smooth wall under each law, in the file's units: a pipe's own roughness can exceed a leak's diameter.
-OUTLET_ROUGHNESS = {"H-W": 150.0, "D-W": 0.001, "C-M": 0.009}
 
 # In ASCII, so that it reads the same in whatever encoding the file has.
 _PLAIN_ID = re.compile(rf"[!-~]{{1,{LONGEST_ID}}}")

@@ -6,14 +6,13 @@ from hydrorel.arrays import States
 from hydrorel.hydraulics.damage import (
     OUTLET_LENGTH_M,
     OUTLET_MINOR_LOSS,
-    OUTLET_ROUGHNESS,
     DamageSite,
     damage_sites,
 )
 from hydrorel.hydraulics.settings import ATTEMPTS, Attempt, HydraulicSettings
 from hydrorel.hydraulics.solver import Solutions
 from hydrorel.network.drawing import halve_path
-from hydrorel.network.inp_text import Line, extend, format_line, format_section, split_lines
+from hydrorel.network.inp_text import Line, extend, format_line, format_section, split_lines, with_nodes
 from hydrorel.network.model import Network
 from hydrorel.network.opening import open_project, without_hydraulics_file
 
@@ -44,13 +43,11 @@ def damaged_inp(network: Network, settings: HydraulicSettings, state: States, so
         for line in split_lines(without_hydraulics_file(network.text))
         if not (line.section == b"[VERTICES]" and line.element in sites)
     ]
-    if sites:
-        # Nodes must come before the pipes that name them. New pipes come last, where no range of IDs in
-        # [STATUS] can take them in.
-        nodes = b"".join(format_section(name, rows.pop(name)) for name in (b"JUNCTIONS", b"RESERVOIRS"))
-        first_pipes = next(place for place, line in enumerate(lines) if line.section == b"[PIPES]")
-        lines.insert(first_pipes, Line(0, nodes, b"", []))
-    return extend(lines, b"".join(format_section(name, body) for name, body in rows.items()))
+    nodes = b"".join(format_section(name, rows.pop(name, [])) for name in (b"JUNCTIONS", b"RESERVOIRS"))
+    # New pipes come last, where no range of IDs in [STATUS] can take them in.
+    return extend(
+        with_nodes(lines, nodes), b"".join(format_section(name, body) for name, body in rows.items())
+    )
 
 
 def _half(network: Network, pipe: int) -> tuple[float, float, float, float]:
@@ -72,7 +69,7 @@ def _add_elements(rows: _Rows, network: Network, site: DamageSite) -> None:
     for outlet in site.outlets:
         junction, reservoir = outlet.junction.encode(), outlet.reservoir.encode()
         size = OUTLET_LENGTH_M / units.length_m, outlet.diameter_m / units.diameter_m
-        losses = OUTLET_ROUGHNESS[network.headloss], OUTLET_MINOR_LOSS
+        losses = network.smooth_roughness, OUTLET_MINOR_LOSS
         rows[b"JUNCTIONS"].append(format_line(junction, elevation))
         rows[b"RESERVOIRS"].append(format_line(reservoir, elevation))
         rows[b"PIPES"].append(format_line(outlet.pipe.encode(), junction, reservoir, *size, *losses, b"CV"))

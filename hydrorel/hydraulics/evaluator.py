@@ -20,6 +20,7 @@ from hydrorel.reliability.evaluator import Evaluation
 # Under theta = 0, a shortfall within the solver's noise must still count as none.
 _SHORTFALL_NOISE = 1e-6
 _OUTAGES_KEPT_OPEN = 6
+_TYPICAL_VELOCITY_MS = 1.0
 
 
 @dataclass(frozen=True)
@@ -88,6 +89,13 @@ class HydraulicEvaluator:
     def limits(self) -> tuple[Floats, Floats]:
         low, high = zip(*self._limits.values(), strict=True)
         return np.concatenate(low), np.concatenate(high)
+
+    def scales(self) -> Floats:
+        scales, columns = np.zeros_like(self.limits()[0]), self.columns
+        scales[columns["water_lost"]] = self.network.total_demand_m3s
+        scales[columns["flow"]] = np.pi / 4 * self.network.diameter_m**2 * _TYPICAL_VELOCITY_MS
+        scales[columns["pressure"]] = self.settings.pressure_demand.required_m
+        return scales
 
     def severity(self) -> Floats:
         pipes = guess_severity(self.network, self.settings.leak_ratio)

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 
 from hydrorel.epanet import codes
 from hydrorel.epanet.project import Project
-from hydrorel.hydraulics.damage import LEAK, OUTLET_LENGTH_M, OUTLET_MINOR_LOSS, OUTLET_ROUGHNESS
+from hydrorel.hydraulics.damage import LEAK, OUTLET_LENGTH_M, OUTLET_MINOR_LOSS
 from hydrorel.network.model import Network
 
 # EPANET's first guess is 1 ft/s in every pipe, and outlets run far faster. An outlet of n times the area
@@ -45,7 +45,7 @@ class Injector:
         self._elevation: list[float] = (network.midpoint_elevation_m / units.length_m).tolist()
         self._leakage = network.background_leakage.tolist() if network.background_leakage.any() else None
         self._outlet_length = OUTLET_LENGTH_M / units.length_m
-        self._outlet_roughness = OUTLET_ROUGHNESS[network.headloss]
+        self._outlet_roughness = network.smooth_roughness
 
         # Unit conversion can move the last bit, so start from the very values that `repair` restores.
         for pipe in range(len(pipes)):

@@ -40,8 +40,8 @@ def choose_settings(
     if required_pressure is not None:
         lowest = law.minimum_m + _NARROWEST_SPAN * max(network.units.pressure_m, 1)
         check_number("--required-pressure (m)", required_pressure, lowest, exclude_low=True)
-        law = PressureDemand(law.minimum_m, required_pressure, law.exponent)
-    return HydraulicSettings(engine, law, leak_ratio)
+        law = PressureDemand(law.minimum_m, float(required_pressure), law.exponent)
+    return HydraulicSettings(engine, law, float(leak_ratio))
 
 
 def no_demand_message(network: Network) -> str:

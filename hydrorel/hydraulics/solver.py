@@ -12,6 +12,7 @@ from hydrorel.hydraulics.engine import Engine, RawSolutions
 from hydrorel.hydraulics.epanet_engine import EpanetEngine
 from hydrorel.hydraulics.settings import ATTEMPTS, Attempt, HydraulicSettings
 from hydrorel.hydraulics.tracing import Tracer
+from hydrorel.network.empty_tanks import behind_check_valves
 from hydrorel.network.model import Network
 from hydrorel.network.power_pumps import IDLE
 
@@ -47,7 +48,7 @@ class Solutions:
 
     def network_solved(self, network: Network) -> Network:
         """The network as EPANET held it for the first state."""
-        tangents_m = self.tangents_m[0]
+        network, tangents_m = behind_check_valves(network), self.tangents_m[0]
         return network.on_tangents(tangents_m) if np.isfinite(tangents_m).any() else network
 
     def put(self, rows: Ints, other: "Solutions") -> None:
@@ -57,7 +58,8 @@ class Solutions:
 
 class Solver:
     def __init__(self, network: Network, settings: HydraulicSettings) -> None:
-        self._network = network
+        self._model_junctions = len(network.junction_ids)
+        self._network = network = behind_check_valves(network)
         self._settings = settings
         self._attempts: Sequence[Attempt] = ATTEMPTS
         self._tracer = Tracer(network)
@@ -141,9 +143,9 @@ class Solver:
             water_lost_m3s=np.maximum(raw.water_lost_m3s, 0),
             relies_on_negative_pressure=self._relies_on_negative_pressure(raw, pressure, delivered),
             flow_m3s=raw.flow_m3s[:, network.pipe_links],
-            delivered_m3s=delivered,
-            pressure_m=pressure,
-            isolated=isolated,
+            delivered_m3s=delivered[:, : self._model_junctions],
+            pressure_m=pressure[:, : self._model_junctions],
+            isolated=isolated[:, : self._model_junctions],
         )
 
     def _checks_out(self, raw: RawSolutions, pressure: Floats, delivered: Floats, isolated: Flags) -> Flags:

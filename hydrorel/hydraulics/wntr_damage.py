@@ -5,18 +5,16 @@ import tempfile
 import warnings
 from pathlib import Path
 
-import numpy as np
 from wntr.network import WaterNetworkModel
 
 from hydrorel.arrays import States
 from hydrorel.errors import InputError
-from hydrorel.hydraulics.damage import OUTLET_LENGTH_M, OUTLET_MINOR_LOSS, OUTLET_ROUGHNESS, damage_sites
+from hydrorel.hydraulics.damage import OUTLET_LENGTH_M, OUTLET_MINOR_LOSS, damage_sites
 from hydrorel.hydraulics.settings import ATTEMPTS, Attempt, HydraulicSettings
 from hydrorel.network.differences import first_difference
 from hydrorel.network.drawing import halve_path
 from hydrorel.network.model import Network
 from hydrorel.network.opening import without_hydraulics_file
-from hydrorel.network.units import PSI_M
 from hydrorel.network.wntr_model import inp_text_of
 
 
@@ -67,7 +65,7 @@ def damaged_model(
                 outlet.reservoir,
                 length=OUTLET_LENGTH_M,
                 diameter=outlet.diameter_m,
-                roughness=OUTLET_ROUGHNESS[network.headloss] * roughness_unit,
+                roughness=network.smooth_roughness * roughness_unit,
                 minor_loss=OUTLET_MINOR_LOSS,
                 check_valve=True,
             )
@@ -100,7 +98,7 @@ def _read_faithfully(network: Network) -> WaterNetworkModel:
     model.name = network.name
     # WNTR takes every pressure for psi or metres of water, and writes it back unchanged.
     units = network.units
-    if not np.isclose(units.pressure_m, 1 if units.metric else PSI_M, rtol=1e-4):
+    if network.specific_gravity != 1 or units.pressure_name != ("m" if units.metric else "psi"):
         raise refusal(f"it ignores the file's specific gravity and pressure unit ({units.pressure_name})")
     if difference := first_difference(network, written):
         raise refusal(f"it changes {difference}")

@@ -13,6 +13,7 @@ from wntr.sim import EpanetSimulator, SimulationResults
 
 from hydrorel.arrays import Floats, States
 from hydrorel.epanet import codes
+from hydrorel.epanet.project import PARSER_LOCK
 from hydrorel.hydraulics.damage import LEAK, damage_sites
 from hydrorel.hydraulics.engine import STUCK_VALVE_HEAD_M, RawSolutions, through_flow
 from hydrorel.hydraulics.settings import Attempt, HydraulicSettings
@@ -101,19 +102,25 @@ def _run_without_emitter_backflow(model: WaterNetworkModel) -> SimulationResults
 
 def _run(model: WaterNetworkModel) -> SimulationResults | None:
     """None if the run did not converge."""
-    with (
-        tempfile.TemporaryDirectory(prefix="hydrorel-") as folder,
-        # EPANET 2.2 keeps a scratch file in the working folder, which may be read-only.
-        contextlib.chdir(folder),
-        warnings.catch_warnings(action="ignore"),  # the solver's checks judge the result
-    ):
-        simulator = EpanetSimulator(model, reader=BinFile(convert_status=False))
-        try:
-            results = simulator.run_sim(file_prefix="state", version=2.2)
-        except EpanetException as error:
-            simulator.enData.ENclose()
-            if f"Error {codes.ILL_CONDITIONED}" in str(error):
-                return None
-            raise
-        # An unbalanced run is only a warning, and later warnings take its place.
-        return None if b"WARNING: System unbalanced" in Path("state.rpt").read_bytes() else results
+    with PARSER_LOCK, tempfile.TemporaryDirectory(prefix="hydrorel-") as folder:
+        # EPANET 2.2 keeps a scratch file in the working folder, and WNTR passes it only Latin paths. A change
+        # of folder affects every thread, so it is the last resort.
+        if folder.isascii():
+            with contextlib.suppress(EpanetException):
+                return _simulate(model, Path(folder, "state"))
+        with contextlib.chdir(folder):
+            return _simulate(model, Path("state"))
+
+
+def _simulate(model: WaterNetworkModel, prefix: Path) -> SimulationResults | None:
+    simulator = EpanetSimulator(model, reader=BinFile(convert_status=False))
+    try:
+        with warnings.catch_warnings(action="ignore"):  # the solver's checks judge the result
+            results = simulator.run_sim(file_prefix=str(prefix), version=2.2)
+    except EpanetException as error:
+        simulator.enData.ENclose()
+        if f"Error {codes.ILL_CONDITIONED}" in str(error):
+            return None
+        raise
+    # An unbalanced run is only a warning, and later warnings take its place.
+    return None if b"WARNING: System unbalanced" in prefix.with_suffix(".rpt").read_bytes() else results

@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 NODE_SECTIONS = (b"[JUNCTIONS]", b"[RESERVOIRS]", b"[TANKS]")
@@ -64,6 +64,14 @@ def format_section(name: bytes, rows: Iterable[bytes]) -> bytes:
     """A section may be repeated, and where two lines set the same thing the later one holds."""
     body = b"".join(rows)
     return b"[%s]\n%s\n" % (name, body) if body else b""
+
+
+def with_nodes(lines: Sequence[Line], sections: bytes) -> list[Line]:
+    """Add sections of nodes after all of the model's own, and before any link that may name them."""
+    first_link = next(place for place, line in enumerate(lines) if line.section in LINK_SECTIONS)
+    late_nodes = [line for line in lines[first_link:] if line.section in NODE_SECTIONS]
+    others = [line for line in lines[first_link:] if line.section not in NODE_SECTIONS]
+    return [*lines[:first_link], *late_nodes, Line(0, sections, b"", []), *others]
 
 
 def extend(lines: Iterable[Line], sections: bytes) -> bytes:

@@ -47,6 +47,7 @@ class Network:
     encoding: str
     units: Units
     headloss: str  # H-W, D-W or C-M
+    specific_gravity: float
     accuracy: float
     flow_change_m3s: float  # 0 for no limit
     pressure_demand: PressureDemand | None  # None if the file is demand-driven
@@ -57,6 +58,7 @@ class Network:
     node_types: Ints
     elevation_m: Floats  # a tank's bottom, a reservoir's head
     empty_tanks: Flags
+    drained_tanks: Flags  # those that are empty by an outage, and not in the model's own run
     demand_m3s: Floats  # of each junction, at time zero
     emitters: Emitters
 
@@ -91,6 +93,21 @@ class Network:
         """Reservoirs, tanks with water, and junctions with a negative demand, such as wells."""
         fixed_heads = np.flatnonzero((self.node_types != codes.JUNCTION) & ~self.empty_tanks)
         return np.concatenate([np.flatnonzero(self.demand_m3s < 0), fixed_heads])
+
+    @property
+    def smooth_roughness(self) -> float:
+        """For a fictitious pipe, in the file's units."""
+        return {"H-W": 150.0, "D-W": 0.001, "C-M": 0.009}[self.headloss]
+
+    @property
+    def pressures_mean_the_same_in_epanet_22(self) -> bool:
+        """It has only psi in US units and only m or kPa in metric ones, where it applies specific gravity."""
+        if not self.units.metric:
+            return self.units.pressure_name == "psi"
+        return self.units.pressure_name == "kPa" or (self.units.pressure_name, self.specific_gravity) == (
+            "m",
+            1,
+        )
 
     @property
     def total_demand_m3s(self) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 from hydrorel.epanet import codes
 from hydrorel.epanet.project import EpanetError, Project
 from hydrorel.errors import InputError, check_number
-from hydrorel.network.inp_text import Line, extend, format_line, format_section, join_lines, split_lines
+from hydrorel.network.inp_text import Line, extend, format_line, format_section, split_lines
 from hydrorel.network.opening import open_project
 from hydrorel.network.source import Source
 
@@ -28,7 +28,7 @@ def seconds_of(time: float | str) -> int:
         except ValueError:
             raise InputError(f"--time must be hours into the run, as 7.5 or 7:30, not {time!r}.") from None
     check_number("--time (hours)", time, 0)
-    return round(time * _HOUR_S)
+    return round(float(time) * _HOUR_S)
 
 
 def format_time(seconds: int) -> str:
@@ -65,12 +65,6 @@ def at_time(source: Source, seconds: int) -> Source:
     project.close_solver()
     text = extend(_without_timers(lines, project, seconds), sections)
     return replace(source, text=text, warnings=(*source.warnings, *warnings))
-
-
-def with_empty_tanks(source: Source) -> Source:
-    """At its minimum level a tank gives no water, though it can take some, and its controls see that."""
-    levels = dict.fromkeys(_tanks(open_project(source.text)), -np.inf)
-    return replace(source, text=join_lines(with_levels(split_lines(source.text), levels)))
 
 
 def _run_until(project: Project, seconds: int, name: str) -> list[int]:
@@ -125,24 +119,36 @@ def with_levels(lines: list[Line], levels: dict[bytes, float]) -> list[Line]:
     ]
 
 
-def _statuses(project: Project) -> list[bytes]:
-    """What controls and rules have set. A closure that the hydraulics caused is found afresh."""
+def link_statuses(project: Project) -> dict[bytes, bytes | float]:
+    """What controls and rules have set, as [STATUS] has it. A closure by the hydraulics is found afresh."""
     state, settings = project.link_values(codes.PUMP_STATE), project.link_values(codes.SETTING)
-    closed, was_closed = state == codes.SET_CLOSED, project.link_values(codes.INITSTATUS) == codes.CLOSED
+    closed = state == codes.SET_CLOSED
     # A valve that is fixed open or closed reports a setting of 0.
     fixed = (settings == 0) & (closed | (state == codes.SET_OPEN))
-    rows = []
+    statuses: dict[bytes, bytes | float] = {}
     for link in range(len(closed)):
         kind, name = project.get_int("EN_getlinktype", link + 1), project.get_id("EN_getlinkid", link + 1)
-        status = b"CLOSED" if closed[link] else b"OPEN"
-        if kind == codes.CVPIPE or (kind == codes.PIPE and closed[link] == was_closed[link]):
-            continue
         if kind == codes.PUMP:
             has_setting = not closed[link]
         else:
             has_setting = kind not in (codes.PIPE, codes.GPV) and not fixed[link]
-        rows.append(format_line(name, settings[link] if has_setting else status))
-    return rows
+        if kind != codes.CVPIPE:
+            statuses[name] = settings[link] if has_setting else b"CLOSED" if closed[link] else b"OPEN"
+    return statuses
+
+
+def _statuses(project: Project) -> list[bytes]:
+    """Rows for all but the pipes that are open, and were so from the start."""
+    started_open = project.link_values(codes.INITSTATUS) != codes.CLOSED
+    open_pipes = {
+        project.get_id("EN_getlinkid", link + 1)
+        for link in np.flatnonzero(started_open).tolist()
+        if project.get_int("EN_getlinktype", link + 1) == codes.PIPE
+    }
+    statuses = link_statuses(project).items()
+    return [
+        format_line(link, status) for link, status in statuses if link not in open_pipes or status != b"OPEN"
+    ]
 
 
 def _without_timers(lines: list[Line], project: Project, seconds: int) -> list[Line]:

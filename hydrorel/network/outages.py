@@ -10,6 +10,7 @@ from hydrorel.network.inp_text import Line, extend, format_line, format_section,
 from hydrorel.network.model import Network
 from hydrorel.network.moment import with_levels
 from hydrorel.network.power_pumps import without_keywords
+from hydrorel.network.rules import ruled_statuses
 
 
 @dataclass(frozen=True)
@@ -26,14 +27,19 @@ class Outage:
 
 
 def with_outage(network: Network, outage: Outage) -> Network:
-    """A failed tank is empty. A failed pump is closed, with no control or speed pattern left to start it."""
+    """A failed tank is at its minimum level, which controls and rules see.
+
+    A failed pump is closed, with no control or speed pattern left to start it.
+    """
     if outage == Outage():
         return network
     pumps = [network.link_tokens[link] for link in sorted(outage.pumps)]
     lines = with_levels(_lines(network.text), {network.node_tokens[node]: -np.inf for node in outage.tanks})
-    statuses = format_section(b"STATUS", (format_line(pump, b"CLOSED") for pump in pumps))
-    empty = network.empty_tanks | np.isin(np.arange(len(network.node_ids)), list(outage.tanks))
-    return replace(network, text=extend(_never_starting(lines, pumps), statuses), empty_tanks=empty)
+    ruled = ruled_statuses(network.text, lines) if outage.tanks else []
+    statuses = format_section(b"STATUS", [*ruled, *(format_line(pump, b"CLOSED") for pump in pumps)])
+    drained = network.drained_tanks | np.isin(np.arange(len(network.node_ids)), list(outage.tanks))
+    text = extend(_never_starting(lines, pumps), statuses)
+    return replace(network, text=text, empty_tanks=network.empty_tanks | drained, drained_tanks=drained)
 
 
 @functools.lru_cache(maxsize=1)

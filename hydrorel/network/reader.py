@@ -14,7 +14,7 @@ from hydrorel.errors import InputError, check_choice, some_of
 from hydrorel.network.encodings import can_decode, check_encoding, guess_encoding
 from hydrorel.network.files import read_bytes
 from hydrorel.network.model import Emitters, Network, PressureDemand
-from hydrorel.network.moment import at_time, seconds_of, with_empty_tanks
+from hydrorel.network.moment import at_time, seconds_of
 from hydrorel.network.opening import open_project
 from hydrorel.network.outages import Outage, with_outage
 from hydrorel.network.power_pumps import PowerPumps
@@ -39,9 +39,8 @@ def read_network(
     source = _read_source(model, encoding)
     if seconds:
         source = at_time(source, seconds)
-    if tanks == "empty":
-        source = with_empty_tanks(source)
-    return _with_stalled_pumps_off(parse_network(source, seconds))
+    network = _with_stalled_pumps_off(parse_network(source, seconds))
+    return with_outage(network, Outage(tanks=frozenset(network.tanks.values() if tanks == "empty" else ())))
 
 
 def _with_stalled_pumps_off(network: Network) -> Network:
@@ -107,6 +106,7 @@ def parse_network(source: Source, time_s: int = 0) -> Network:
         encoding=encoding,
         units=units,
         headloss=_HEADLOSS_LAWS[int(project.option(codes.HEADLOSSFORM))],
+        specific_gravity=project.option(codes.SP_GRAVITY),
         accuracy=project.option(codes.ACCURACY),
         flow_change_m3s=project.option(codes.FLOWCHANGE) * units.flow_m3s,
         pressure_demand=(
@@ -121,6 +121,7 @@ def parse_network(source: Source, time_s: int = 0) -> Network:
         elevation_m=project.node_values(codes.ELEVATION) * units.length_m,
         empty_tanks=(node_types == codes.TANK)
         & (project.node_values(codes.TANKLEVEL) <= project.node_values(codes.MINLEVEL)),
+        drained_tanks=np.zeros(len(nodes), dtype=bool),
         demand_m3s=demand[node_types == codes.JUNCTION] * units.flow_m3s,
         emitters=_read_emitters(project, units),
         link_ids=tuple(ids[len(nodes) :]),

@@ -97,7 +97,8 @@ class _Run:
         self.sampled_values = Distribution(len(job.watched_columns))
 
     def statistics(self) -> Statistics:
-        return summarise(self.evidence, self._job.reference, self._job.evaluator.limits())
+        evaluator = self._job.evaluator
+        return summarise(self.evidence, self._job.reference, evaluator.limits(), evaluator.scales())
 
     def enumerate(self, groups: Iterable[States], count: int) -> None:
         chances = self._chances

@@ -25,6 +25,10 @@ class Evaluator(Protocol):
         """The least and the greatest possible value in each column, infinite where there is none."""
         ...
 
+    def scales(self) -> Floats:
+        """For a column with no limit: how far an outcome that was never drawn might move it."""
+        ...
+
     def severity(self) -> Floats:
         """A guess at the harm of each component's states. A poor guess costs variance, never bias."""
         ...

@@ -65,7 +65,9 @@ class Statistics:
     upper_bound: Floats
 
 
-def summarise(evidence: Evidence, reference: Floats, limits: tuple[Floats, Floats]) -> Statistics:
+def summarise(
+    evidence: Evidence, reference: Floats, limits: tuple[Floats, Floats], scales: Floats
+) -> Statistics:
     enumerated_factor, sample_weight = evidence.weights
     sampled = sum(evidence.replicates, Tally.empty(len(reference)))
     total = evidence.enumerated.scaled(enumerated_factor) + sampled.scaled(sample_weight)
@@ -81,7 +83,7 @@ def summarise(evidence: Evidence, reference: Floats, limits: tuple[Floats, Float
     left_out = 0.0 if evidence.replicates else 1 - enumerated
 
     reach = np.maximum(limits[1] - mean, mean - limits[0])
-    reach = np.where(np.isfinite(reach), reach, np.abs(mean) + std)
+    reach = np.where(np.isfinite(reach), reach, np.maximum(np.abs(mean) + std, scales))
     sampling_half_width = np.zeros_like(mean)
     if evidence.replicates:
         spread = _half_width_of_sum(evidence, sampled, shift) * sample_weight / total.solved_weight

@@ -3,10 +3,12 @@
 import contextlib
 import functools
 import multiprocessing
+import os
 import pickle
 import signal
 import sys
 import tempfile
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, wait
@@ -16,7 +18,7 @@ from typing import TypeVar
 import loky
 import numpy as np
 
-from hydrorel.errors import SolveError
+from hydrorel.errors import InputError, SolveError
 from hydrorel.reliability.batch import Batch, Job, Outcome
 from hydrorel.reliability.evaluator import Evaluation
 
@@ -27,17 +29,20 @@ _BATCHES_IN_FLIGHT_PER_WORKER = 4
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 # If this many states in a row kill their worker, the fault is not theirs.
 _MOST_CRASHES_IN_A_ROW = 8
+_IDLE_S = 10
 
 
 def default_workers() -> int:
-    # A worker of the caller's own multiprocessing pool may not have children.
-    return 1 if multiprocessing.current_process().daemon else int(loky.cpu_count())
+    # In a pool of the caller's own, the cores are shared out already.
+    return 1 if multiprocessing.parent_process() else int(loky.cpu_count())
 
 
 def run_batches(job: Job, batches: Iterable[Batch], workers: int) -> Iterator[tuple[Batch, Outcome]]:
     if workers == 1:
         yield from ((batch, job.run(batch)) for batch in batches)
         return
+    if multiprocessing.current_process().daemon:
+        raise InputError("A process of a multiprocessing.Pool cannot start workers. Leave workers out there.")
     pool = _Pool(job, workers)
     try:
         for batch in batches:
@@ -47,8 +52,32 @@ def run_batches(job: Job, batches: Iterable[Batch], workers: int) -> Iterator[tu
         while pool.in_flight:
             yield pool.collect()
     except BaseException:
-        pool.kill()
+        _executors.kill()
         raise
+
+
+class _Executors(threading.local):
+    """Workers are kept for the next study of the same thread. A forked process cannot use its parent's."""
+
+    def __init__(self) -> None:
+        self._by_process: dict[int, tuple[int, loky.ProcessPoolExecutor]] = {}
+
+    def get(self, workers: int) -> loky.ProcessPoolExecutor:
+        if self._by_process.get(os.getpid(), (0, None))[0] != workers:
+            self.kill()
+            # loky starts fresh processes on every platform, and does not import the caller's script in them.
+            executor = loky.ProcessPoolExecutor(
+                workers, timeout=_IDLE_S, initializer=_start_worker, env=_worker_environment()
+            )
+            self._by_process[os.getpid()] = workers, executor
+        return self._by_process[os.getpid()][1]
+
+    def kill(self) -> None:
+        if os.getpid() in self._by_process:
+            self._by_process.pop(os.getpid())[1].shutdown(kill_workers=True)
+
+
+_executors = _Executors()
 
 
 class _Pool:
@@ -56,24 +85,19 @@ class _Pool:
         self._job = job
         self._pickled_job = pickle.dumps(job)
         self._workers = workers
-        self._executor: loky.ProcessPoolExecutor | None = None
         self._crashes_in_a_row = 0
         self._fatal_states: set[bytes] = set()
         self.in_flight: deque[tuple[Batch, Future[Outcome]]] = deque()
 
     def submit(self, task: Callable[[Job, Batch], _Value], batch: Batch) -> Future[_Value]:
-        # loky starts fresh processes on every platform, does not import the caller's script in them,
-        # and replaces a pool that has broken.
-        self._executor = loky.get_reusable_executor(
-            self._workers, initializer=_ignore_interrupts, env=_worker_environment()
-        )
-        future: Future[_Value] = Future()
-        try:
-            with _interrupts_held():
-                future = self._executor.submit(_run_in_worker, self._pickled_job, task, batch)
-        except loky.BrokenProcessPool as error:
-            future.set_exception(error)
-        return future
+        while True:
+            executor = _executors.get(self._workers)
+            try:
+                with _interrupts_held():
+                    future: Future[_Value] = executor.submit(_run_in_worker, self._pickled_job, task, batch)
+                    return future
+            except loky.BrokenProcessPool:
+                _executors.kill()
 
     def collect(self) -> tuple[Batch, Outcome]:
         batch, future = self.in_flight.popleft()
@@ -84,10 +108,6 @@ class _Pool:
         with contextlib.suppress(loky.BrokenProcessPool):
             return batch, self.submit(Job.run, batch).result()
         return batch, self._run_state_by_state(batch)
-
-    def kill(self) -> None:
-        if self._executor:
-            self._executor.shutdown(kill_workers=True)
 
     def _run_state_by_state(self, batch: Batch) -> Outcome:
         count = len(batch.states)
@@ -135,9 +155,10 @@ def _interrupts_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, held_before)
 
 
-def _ignore_interrupts() -> None:
-    """Ctrl-C reaches every process. The parent answers it, by killing the workers."""
+def _start_worker() -> None:
+    # Ctrl-C reaches every process. The parent answers it, by killing the workers.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    os.chdir(os.environ["TMPDIR"])  # EPANET keeps scratch files in the working folder
 
 
 def _run_in_worker(pickled_job: bytes, task: Callable[[Job, Batch], _Value], batch: Batch) -> _Value:

@@ -16,6 +16,7 @@ from hydrorel.network.moment import format_time
 from hydrorel.studies.result import by_id
 
 _LOW_SERVICEABILITY = 0.99
+_LOW_REQUIRED_PRESSURE_M = 2.0
 # Solver settings that agree differ by less than these.
 _OTHER_SERVICEABILITY = 2e-3
 _OTHER_PRESSURE_M = 1.0
@@ -38,6 +39,13 @@ def solve_baseline(network: Network, settings: HydraulicSettings, solver: Solver
             "valve at fault, or try another --time."
         )
     warnings = [*network.warnings, *_other_answer(network, solver, no_damage, intact)]
+    law = settings.pressure_demand
+    if law == network.pressure_demand and law.required_m < _LOW_REQUIRED_PRESSURE_M:
+        warnings.append(
+            f"{network.name} is pressure-driven with a required pressure of only {law.required_m:.2g} m, as "
+            "when its [OPTIONS] give none. A trickle then counts as full service, so the loss is "
+            "understated. Give --required-pressure."
+        )
     if intact.serviceability[0] < _LOW_SERVICEABILITY:
         warnings.append(
             f"Even with no damage, {network.name} delivers only {intact.serviceability[0]:.1%} of its "

@@ -36,7 +36,7 @@ def msr(
     max_states: int | None = None,
     target_probability: float | None = None,
     theta: float = 0.05,
-    cdf: Names = (),
+    cdf: Names = None,
     required_pressure: float | None = None,
     leak_ratio: float = DEFAULT_LEAK_RATIO,
     time: float | str = 0,

@@ -3,10 +3,12 @@
 from collections.abc import Collection, Iterable
 from typing import TypeAlias
 
-Names: TypeAlias = str | Iterable[str]
+Names: TypeAlias = str | Iterable[str] | None
 
 
 def listed(names: Names, whole: Collection[str]) -> list[str]:
     """Commas part several names, unless the text with its commas is one of those to keep `whole`."""
+    if names is None:
+        return []
     texts = map(str, [names] if isinstance(names, str) or not isinstance(names, Iterable) else names)
     return [name for text in texts for name in ([text] if text in whole else map(str.strip, text.split(",")))]

@@ -63,10 +63,10 @@ class SolveResult(Result):
 def solve(
     model: Model,
     *,
-    leak: Names = (),
-    break_: Names = (),
-    fail_tank: Names = (),
-    fail_pump: Names = (),
+    leak: Names = None,
+    break_: Names = None,
+    fail_tank: Names = None,
+    fail_pump: Names = None,
     required_pressure: float | None = None,
     leak_ratio: float = DEFAULT_LEAK_RATIO,
     time: float | str = 0,
@@ -101,12 +101,18 @@ def solve(
             f"No solver setting gives a sound solution of this state. {remedy}, to run in EPANET."
         )
 
+    warnings = list(baseline.warnings)
+    if write_inp is not None and not network.pressures_mean_the_same_in_epanet_22:
+        warnings.append(
+            f"Run {write_inp} in EPANET 2.3. Version 2.2 takes this model's pressure unit or specific "
+            "gravity in another way, and so gives other results."
+        )
     damage = damaged_pipes(network, state)
     flows = {"flow_m3s": solution.flow_m3s[0], "flow_intact_m3s": baseline.intact.flow_m3s[0]}
     result = SolveResult(
         model=network.name,
         assumptions=baseline.assumptions + ([damage_assumption(settings)] if state.any() else []),
-        warnings=baseline.warnings,
+        warnings=warnings,
         leaks=damage["leaks"],
         breaks=damage["breaks"],
         failures=failures,
