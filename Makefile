@@ -7,7 +7,7 @@ demo: .venv/installed
 	$(BIN)/hydrorel msr inp_models/twenty_pipe.inp --magnitude 7
 
 test: .venv/installed
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
 
 lint: .venv/installed
 	$(BIN)/ruff check .
@@ -18,6 +18,7 @@ bench: .venv/installed
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/error_bars.py
 	$(BIN)/python benchmarks/memory.py
+	$(BIN)/python benchmarks/hazard.py
 	$(BIN)/python benchmarks/conformance.py
 
 .venv/installed: pyproject.toml

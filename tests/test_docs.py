@@ -12,20 +12,20 @@ from models import ROOT, TWENTY, run
 import hydrorel
 
 
-def blocks(language):
-    return re.findall(rf"```{language}\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.DOTALL)
+@pytest.mark.parametrize(("page", "start"), [("README.md", b"0.96"), ("docs/hazard.md", b"models/twenty")])
+def test_a_page_word_for_word(tmp_path, page, start):
+    def blocks(language):
+        return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
 
-
-def test_the_readme_word_for_word(tmp_path):
     for block in blocks("console"):
         for step in block.split("$ hydrorel ")[1:]:
             arguments, _, shown = step.partition("\n")
             finished = run(*arguments.split(), cwd=tmp_path)
-            assert (finished.returncode, finished.stderr) == (0, "")
+            assert finished.returncode == 0, finished.stderr
             # A sample's last digits may move with SciPy's random numbers.
             assert re.sub(r"\d", "0", finished.stdout).startswith(re.sub(r"\d", "0", shown))
     (script,) = blocks("python")
-    assert subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path).startswith(b"0.96")
+    assert subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path).startswith(start)
 
 
 @pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.stem)

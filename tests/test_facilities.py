@@ -109,3 +109,11 @@ def test_every_tank_failed_is_tanks_empty():
 def test_a_fault_in_the_table_is_named(row, message):
     with pytest.raises(hydrorel.InputError, match=message):
         p_fail(NET3, [row], pgv=30)
+
+
+@pytest.mark.parametrize("name", ["BWSN_Network_1", "ky4", "MICROPOLIS_v1"])
+def test_a_network_in_which_no_water_moves_is_solved(name):
+    result = hydrorel.msr(
+        shipped(name), magnitude=7, tanks="empty", power_cut=1, max_states=48, tolerance=0, workers=1
+    )
+    assert (result.states_solved, result.serviceability.mean) == (48, 0)

@@ -62,7 +62,7 @@ def list_facilities(network: Network, scenario: Scenario, notes: Notes) -> list[
         notes.warnings.extend(warnings)
     listed = [_from_row(row, network, scenario) for row in rows]
     # A row that only groups some under a probability, as a power cut does, is one more cause of failure.
-    described = [f.outage for f, row in zip(listed, rows, strict=True) if f.kind or not _is_group(row)]
+    described = [f.outage for f, row in zip(listed, rows, strict=True) if f.is_shaken or not _is_group(row)]
     facilities = [*listed, *_from_options(network, scenario, Outage.of_all(described), notes)]
     for row in rows:
         if sum(facility.name == row.key for facility in facilities) > 1:
@@ -102,7 +102,7 @@ def _from_row(row: Row, network: Network, scenario: Scenario) -> Facility:
     else:
         outage = _single(row, network)
     if "p_fail" in row.numbers:
-        return Facility(row.key, outage, row.numbers["p_fail"], row.words.get("type", ""))
+        return Facility(row.key, outage, row.numbers["p_fail"])
 
     option, fitting = (scenario.pump_type, PLANTS) if outage.pumps else (scenario.tank_type, TANKS)
     kind = row.words.get("type", option)

@@ -24,6 +24,7 @@ class RawSolutions:
     flow_m3s: Floats  # per link; for a damaged pipe, in its first half
     through_m3s: Floats  # per link: the flow that gets from one end to the other
     passable: Flags  # per link: open from end to end
+    shut: Flags  # per link: closed outright, and not for want of head or of room in a tank
     pump_flows_m3s: Floats  # per constant-power pump, as PowerPumps.flows gives them
     water_lost_m3s: Floats  # through all outlets
     backflow_m3s: Floats  # into the network through all outlets, which should be zero
@@ -40,6 +41,7 @@ class RawSolutions:
             flow_m3s=np.zeros(links),
             through_m3s=np.zeros(links),
             passable=np.zeros(links, dtype=bool),
+            shut=np.zeros(links, dtype=bool),
             pump_flows_m3s=np.zeros((states, len(network.power_pumps.links))),
             water_lost_m3s=np.zeros(states),
             backflow_m3s=np.zeros(states),

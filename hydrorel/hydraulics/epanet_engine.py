@@ -90,6 +90,7 @@ class EpanetEngine:
             flow_m3s=flow[:, :links],
             through_m3s=through,
             passable=passable,
+            shut=status[:, :links] == codes.SET_CLOSED,
             pump_flows_m3s=pumps.flows(flow[:, pumps.links], speeds, status[:, pumps.links]),
             # Summed in order: the padding, which depends on the batch, must not move the last bit.
             water_lost_m3s=sum(outlets.T, np.zeros(len(states))),

@@ -11,6 +11,7 @@ from hydrorel.arrays import Flags, Floats, Ints, States
 from hydrorel.hydraulics.engine import Engine, RawSolutions
 from hydrorel.hydraulics.epanet_engine import EpanetEngine
 from hydrorel.hydraulics.settings import ATTEMPTS, Attempt, HydraulicSettings
+from hydrorel.hydraulics.standstill import stands_still
 from hydrorel.hydraulics.tracing import Tracer
 from hydrorel.network.empty_tanks import behind_check_valves
 from hydrorel.network.model import Network
@@ -134,12 +135,19 @@ class Solver:
             pressure = np.where(isolated, 0, raw.head_m - network.elevation_m[: len(demand)])
             delivered = np.where(isolated, 0, np.clip(raw.delivered_m3s, np.minimum(demand, 0), demand))
             accepted = raw.converged & self._checks_out(raw, pressure, delivered, isolated)
-        shortfall = np.where(consumers, demand - delivered, 0).sum(axis=1)
+            if not accepted.all():
+                still = ~accepted & stands_still(network, self._tracer, states, raw)
+                raw.flow_m3s[still] = raw.water_lost_m3s[still] = 0
+                accepted |= still
+        met, unmet = (np.where(consumers, part, 0).sum(axis=1) for part in (delivered, demand - delivered))
+        # A pump that no water reaches is blocked, even if EPANET has it drive a loop.
+        fixed_heads = len(network.node_ids) - len(demand)
+        dry = np.pad(isolated, ((0, 0), (0, fixed_heads)))[:, network.link_start[network.power_pumps.links]]
         return Solutions(
             attempt=np.where(accepted, attempt, -1),
-            pump_flows_m3s=raw.pump_flows_m3s,
+            pump_flows_m3s=raw.pump_flows_m3s * ~dry,
             tangents_m=np.full_like(raw.pump_flows_m3s, np.nan) if tangents_m is None else tangents_m.copy(),
-            serviceability=np.clip(1 - shortfall / network.total_demand_m3s, 0, 1),
+            serviceability=met / (met + unmet),  # exact at both 0 and 1
             water_lost_m3s=np.maximum(raw.water_lost_m3s, 0),
             relies_on_negative_pressure=self._relies_on_negative_pressure(raw, pressure, delivered),
             flow_m3s=raw.flow_m3s[:, network.pipe_links],

@@ -63,6 +63,7 @@ class WntrEngine:
         raw.delivered_m3s[row, network.emitters.junctions] -= raw.emitted_m3s[row]
         raw.flow_m3s[row] = raw.through_m3s[row] = flow[self._links]
         raw.passable[row] = status[self._links] > codes.SET_CLOSED
+        raw.shut[row] = status[self._links] == codes.SET_CLOSED
         raw.pump_flows_m3s[row] = pumps.flows(
             *(values[self._links].to_numpy()[pumps.links] for values in (flow, setting, status))
         )

@@ -9,6 +9,7 @@ from hydrorel.report.text import Document, chance, count, flow, number, percent
 
 _Z_95 = NormalDist().inv_cdf(0.975)
 _DAMAGE_WIDTH = 52
+_SHARE_OF_LOSS = 1e-4
 
 
 def msr_summary(document: Document, units: Units) -> str:
@@ -118,10 +119,10 @@ def _pipes(document: Document, units: Units) -> list[str]:
 
 
 def _states(document: Document) -> list[str]:
-    lists = {
-        "adds most loss": document["costliest_states"][:3],
-        "delivers least": document["worst_states"][:1],
-    }
+    # In a large network no one state holds enough probability to be worth naming for it.
+    least = _SHARE_OF_LOSS * (document["serviceability"]["intact"] - document["serviceability"]["mean"])
+    costliest = [state for state in document["costliest_states"][:3] if state["expected_loss"] >= least]
+    lists = {"adds most loss": costliest, "delivers least": document["worst_states"][: 1 if costliest else 3]}
     rows = [
         (why, _state_chance(state), percent(state["serviceability"]), _brief_damage(state))
         for why, states in lists.items()
