@@ -1,4 +1,4 @@
-"""The time of `hydrorel hazard` on BWSN_Network_2, against that of `hydrorel check`. Medians of whole runs."""
+"""The time of `hydrorel hazard` on BWSN_Network_2, against that of `hydrorel check`."""
 
 import statistics
 import subprocess
