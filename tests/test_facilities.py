@@ -57,6 +57,14 @@ def test_a_row_takes_the_place_of_the_options():
     }
 
 
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("Южная", "cp1251"), ("北泵站", "gbk"), ("Château", "cp1252")]
+)
+def test_a_groups_name_in_a_code_page(write, name, encoding):
+    table = write(f"facility,pumps,p_fail\n{name},all,0.1\n".encode(encoding), ".csv")
+    assert list(hydrorel.hazard(TWENTY, facilities=table).facilities.index) == [name]
+
+
 def test_against_brute_force():
     """Three causes, of which two stop the same pump, and one pipe."""
     table = pd.DataFrame({"facility": ["Hill", "Lift"], "p_fail": [0.3, 0.1]})

@@ -138,6 +138,9 @@ def test_check_reports_the_model(write):
     assert result.sources == {"R1": "reservoir", "T1": "tank"}
     assert list(result.short_nodes.index) == ["J4"]
     assert "Short of pressure" in str(result)
+    assert "at 7 of 8 nodes, in metres" in str(result)
+    assert hydrorel.check(FORMS / "coordinates_none.inp").coordinates == "none"
+    assert "schematic" in hydrorel.check(shipped("Net1")).coordinates
     assert "Even with no damage" in result.warnings[0]
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
 from hydrorel.errors import InputError
-from hydrorel.network.encodings import CODE_PAGES, can_decode, wide_encoding
+from hydrorel.network.encodings import CODE_PAGES, can_decode, guess_encoding, wide_encoding
 from hydrorel.network.files import read_bytes
 
 if TYPE_CHECKING:
@@ -77,7 +77,8 @@ def _decode(data: bytes, ids: Collection[str], model_encoding: str) -> str:
         return data.decode(wide, "replace")
     if can_decode(data, "utf-8"):
         return data.decode()
-    encodings = [name for name in (model_encoding, *_TABLE_ENCODINGS) if can_decode(data, name)]
+    likeliest_first = model_encoding, guess_encoding([data]), *_TABLE_ENCODINGS
+    encodings = [name for name in likeliest_first if can_decode(data, name)]
     foreign = {name for name in ids if not name.isascii()}
     texts = (data.decode(name) for name in encodings)
     return max(

@@ -27,7 +27,8 @@ def check_summary(document: Document, units: Units) -> str:
     }
     if document["serviceability"] is not None:
         rows["Delivered"] = f"{percent(document['serviceability'], 2)} of that, with no damage"
-    rows["Coordinates"] = f"at {document['nodes_with_coordinates']:,} of {count(nodes, 'node')}"
+    drawn = f"at {document['nodes_with_coordinates']:,} of {count(nodes, 'node')}, "
+    rows["Coordinates"] = (drawn if document["nodes_with_coordinates"] else "") + document["coordinates"]
     rows["Warnings"] = str(len(document["warnings"]) or "none, and nothing had to be repaired")
     return text.page(
         [

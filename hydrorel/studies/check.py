@@ -10,8 +10,9 @@ from hydrorel.epanet import codes
 from hydrorel.errors import SolveError
 from hydrorel.hydraulics.settings import choose_settings, no_demand_message
 from hydrorel.hydraulics.solver import Solver
+from hydrorel.network.drawing import Drawing
+from hydrorel.network.geography import read_map
 from hydrorel.network.model import Network
-from hydrorel.network.opening import open_project
 from hydrorel.network.reader import Model, read_network
 from hydrorel.network.table_cells import Table
 from hydrorel.network.units import Units
@@ -38,6 +39,7 @@ class CheckResult(Result):
     headloss: str
     encoding: str
     nodes_with_coordinates: int
+    coordinates: str
     sources: dict[str, str]
     demand_m3s: float
     serviceability: float | None
@@ -78,6 +80,7 @@ def check(
             serviceability = float(intact.serviceability[0])
             short_nodes = node_table(network, intact)[short & network.consumers]
 
+    drawing = Drawing.of(network)
     result = CheckResult(
         model=network.name,
         assumptions=assumptions,
@@ -93,7 +96,8 @@ def check(
         pressure_units=network.units.pressure_name,
         headloss=network.headloss,
         encoding=network.encoding,
-        nodes_with_coordinates=_nodes_with_coordinates(network),
+        nodes_with_coordinates=int(np.isfinite(drawing.nodes[:, 0]).sum()),
+        coordinates=_describe_coordinates(network, drawing),
         sources={network.node_ids[node]: _SOURCE_KINDS[network.node_types[node]] for node in network.sources},
         demand_m3s=network.total_demand_m3s,
         serviceability=serviceability,
@@ -104,6 +108,8 @@ def check(
     return result
 
 
-def _nodes_with_coordinates(network: Network) -> int:
-    project = open_project(network.text)
-    return sum(project.coordinates(node + 1) is not None for node in range(len(network.node_ids)))
+def _describe_coordinates(network: Network, drawing: Drawing) -> str:
+    if np.isnan(drawing.nodes).all():
+        return "none"
+    on_map = read_map(network, drawing, None, None)
+    return f"a schematic: {on_map.misfit}" if on_map.misfit else on_map.description
