@@ -95,6 +95,20 @@ def test_a_failed_pump_is_as_good_as_none_whatever_its_controls(write, engine):
     assert failed == pytest.approx(absent, abs=1e-3)
 
 
+def test_unused_cells_and_options_are_named():
+    shaken = pd.DataFrame([{"facility": "Hill", "type": "steel-anchored", "vs30": 180}])
+    assert "vs30 is not used" in hydrorel.hazard(TWENTY, magnitude=7, facilities=shaken).warnings[0]
+    given = pd.DataFrame([{"facility": "Hill", "p_fail": 0.1}])
+    result = hydrorel.hazard(TWENTY, magnitude=7, facilities=given, out_of_service="slight")
+    assert "--out-of-service has no effect" in result.warnings[0]
+
+
+@pytest.mark.parametrize("engine", ["epanet", "wntr"])
+def test_no_source_left(engine):
+    result = hydrorel.solve(NET3, tanks="empty", fail_pump="10,335", engine=engine)
+    assert (result.serviceability, "bypass" in result.assumptions[-1]) == (0, True)
+
+
 def test_every_tank_failed_is_tanks_empty():
     failed, empty = (
         hydrorel.solve(NET3, break_="120", **options)
@@ -110,6 +124,7 @@ def test_every_tank_failed_is_tanks_empty():
         ({"facility": "A", "tanks": "1 9", "p_fail": 1}, "row 1: .*has no tank '9'"),
         ({"facility": "1", "pga_g": 1}, "give '1' a p_fail, or one of the types concrete"),
         ({"facility": "1", "type": "small-anchored"}, "one of the types concrete"),
+        ({"facility": "A", "tanks": "1", "pumps": "10", "type": "small-anchored"}, "Give two rows"),
         ({"facility": "1", "type": "wooden"}, "'wooden' is unknown"),
         ({"facility": "1", "type": "steel-anchored"}, "Nothing gives the PGA of 1"),
     ],

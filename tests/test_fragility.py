@@ -136,10 +136,19 @@ def test_materials_from_tags(write):
         ),
         ({"magnitude": 7}, {"vs30": 300, "cg": 2}, "not used: vs30, cg"),
         ({"repair_rate": 0.1}, {"material": "DI"}, "not used: material"),
+        ({"pgv": 40}, {"repair_rate_per_km": 0.1, "pgd_cm": 50}, "the pgd_cm of P1 is not used"),
+        ({"repair_rate": 0.1, "fragility": "ala"}, {"p_leak": 0}, "--fragility, so it has no effect"),
+        ({"magnitude": 7}, {"distance_km": 4}, "No distance is given for pipe P2"),
     ],
 )
 def test_what_a_model_cannot_use_is_named(options, columns, warning):
     assert warning in first_pipe(options=options, **columns)[1]
+
+
+def test_one_row_does_not_hide_that_anothers_cells_are_unused():
+    table = pd.DataFrame({"pipe": ["P1", "P2"], "ground": ["terrace"] * 2, "pgv_cms": [None, 40]})
+    result = hydrorel.hazard(TOWN, repair_rate=0.16, fragility="isoyama", pipes=table)
+    assert "not used: ground (of 1 pipe)" in result.warnings[0]
 
 
 def test_a_script_can_pass_its_own_models():
@@ -164,6 +173,9 @@ def test_a_script_can_pass_its_own_models():
     ("options", "message"),
     [
         ({"fragility": lambda pgv: pgv}, "asks for 'pgv'.*pgv_cms"),
+        ({"fragility": lambda **inputs: 1}, "asks for 'inputs'"),
+        ({"ground_motion": lambda: {"pgv_cms": 30, "pga_g": 300}}, "from 0 to 5"),
+        ({"ground_motion": lambda: 30, "vs30": 200}, "vs30 has no effect"),
         ({"fragility": lambda pgv_cms: -pgv_cms}, "at least 0"),
         ({"fragility": lambda pgv_cms: [1, 2]}, "one repair_rate_per_km for each"),
         ({"ground_motion": lambda: {"pgv": 1}}, "must return pgv_cms"),

@@ -71,6 +71,10 @@ def test_xlsx(tmp_path, network):
         read_pipe_table(tmp_path / "pipes.xlsx", network)
 
 
+def test_a_unit_with_a_slash(write, network):
+    assert read_pipe_table(write("pipe,PGV (cm/s)\n007,30\n", ".csv"), network).numbers["pgv_cms"][0] == 30
+
+
 def test_dataframes(write, network):
     frame = pd.read_csv(write(CLEAN, ".csv"), dtype={"pipe": str})
     assert_clean(read_pipe_table(frame, network))
@@ -94,13 +98,17 @@ def test_another_column_is_named_in_a_warning(write, network):
         ("pipe,distance_km\nP4,3,5\n", "under no heading"),
         ('pipe,distance_km\nP4,"1,250"\n', "two ways"),
         ("pipe;distance_km\nP4;1,5\nP5;1.250\n", "mixes commas"),
-        ("pipe,distance_km\nP4,-3\n", "at least 0"),
+        ("pipe,distance_km\nP4,-3\n", "from 0 to 20000"),
         ("pipe,distance_km\nP4,nan\n", "not 'nan'"),
         ("pipe,p_leak\nP4,25\n", "from 0 to 1"),
         ("pipe,p_leak,p_break\nP4,0.7,0.4\n", "more than 1"),
         ("pipe,distance_km\n,3\n", "names no pipe"),
         ("pipe,distance_km\n", "no values"),
         ("", "is empty"),
+        ("pipe,p_break (%)\nP4,0.5\n", "Did you mean 'p_break'.*unit"),
+        ("pipe,P ground failure %\nP4,1\n", "Did you mean 'p_ground_failure'"),
+        ("pipe,PGA (%g)\nP4,4\n", "Did you mean 'pga_g'"),
+        ("pipe,repair_rate_per_km\nP4,1e308\n", "from 0 to 1000"),
         (
             "pipe,material\nP4,Ductil Iron\n",
             "row 2: the material 'Ductil Iron' is unknown. Did you mean 'ductile iron'",

@@ -78,6 +78,16 @@ def test_a_schematic_is_refused_unless_the_user_vouches_for_it():
     assert "does not fit --map-scale" in result.warnings[0]
 
 
+def test_a_node_left_at_the_origin_is_named(redrawn):
+    def moved_to(place):
+        return redrawn(lambda point: place if point[0] == 2150 else point + ORIGIN)
+
+    options = {"magnitude": 7, "crs": UTM, "epicenter": lon_lat(np.array([0, 9000]))}
+    with pytest.raises(hydrorel.InputError, match=r"P7 from J5 to J6 is drawn 4,\d+ km long"):
+        hydrorel.hazard(moved_to((0, 0)), **options)
+    assert "P7 from J5 to J6" in hydrorel.hazard(moved_to(ORIGIN - 5000), **options).warnings[0]
+
+
 def test_coordinates_are_needed_only_where_the_table_is_silent(write):
     path = write(TOWN.read_text().replace("J6 2150 50", ""))
     with pytest.raises(hydrorel.InputError, match="there are none for pipe P7"):
@@ -169,7 +179,7 @@ def test_scatter_takes_the_uncertainty_beside_a_shakemap(redrawn, tmp_path):
     ("text", "message"),
     [
         (grid({"PGV": PGV}, LONS - 0.075), "does not cover pipe P.*Check --crs"),
-        (grid({"STDPGV": 0.5}), "Nothing gives the PGV"),
+        (grid({"STDPGV": 0.5}), "has no field PGV"),
         (grid({"PGV m/s": PGV}), "PGV in 'm/s'"),
         (grid({"PGV": np.nan}), "no valid PGV"),
         (VERSION_3[:5000], "not a whole ShakeMap"),

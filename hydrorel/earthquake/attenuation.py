@@ -9,6 +9,7 @@ import numpy as np
 from hydrorel.arrays import Flags, Floats
 from hydrorel.earthquake import functions
 from hydrorel.earthquake.notes import Notes, span
+from hydrorel.earthquake.pipe_table import PGA_G, PGV_CMS
 from hydrorel.earthquake.scenario import Scenario
 from hydrorel.earthquake.sites import Sites
 from hydrorel.errors import InputError
@@ -47,6 +48,11 @@ def distances_km(scenario: Scenario, sites: Sites, wanted: Flags, notes: Notes) 
         places.append(f"{span(distance[unlisted])} km from its epicentre, as if the fault had no length")
     else:
         distance[unlisted] = DEFAULT_DISTANCE_KM if scenario.distance is None else scenario.distance
+        if listed.any() and not scenario.given("distance"):
+            notes.warnings.append(
+                f"No distance is given for {sites.named(unlisted)}, so it is {DEFAULT_DISTANCE_KM:g} km, "
+                f"against {span(distance[listed])} km in the table. Set --distance."
+            )
         hint = "" if scenario.given("distance") else " (set --distance or --epicenter)"
         places.append(f"{span(distance[unlisted])} km from {'the rest' if places else 'every pipe'}{hint}")
     size = (
@@ -69,7 +75,9 @@ def attenuate(
     fitted: Mapping[str, tuple[float, float]]
     if callable(function := scenario.ground_motion):
         name, fitted, model = "the script's function", {}, functools.partial(_own_motion, function, vs30=vs30)
-        ground = f"Vs30 {span(vs30)} m/s" if uses_vs30(scenario) else ""
+        ground = f"Vs30 {span(vs30)} m/s" if _uses_vs30(scenario) else ""
+        if scenario.given("vs30") and not ground:
+            raise InputError("vs30 has no effect, as the ground_motion function has no such parameter.")
     elif scenario.ground_motion == "bssa2014":
         name, fitted = "BSSA 2014", bssa2014.FITTED
         model = functools.partial(bssa2014.motion, fault=fault, vs30=vs30)
@@ -93,7 +101,12 @@ def attenuate(
     return [model(magnitude, distance_km) for magnitude in cases.tolist()], name, ground
 
 
-def uses_vs30(scenario: Scenario) -> bool:
+def site_columns(scenario: Scenario) -> list[str]:
+    """The columns of a table that the scenario's ground motion reads."""
+    return ["distance_km", *(["vs30"] if _uses_vs30(scenario) else [])] if scenario.given("magnitude") else []
+
+
+def _uses_vs30(scenario: Scenario) -> bool:
     if callable(scenario.ground_motion):
         return "vs30" in _own_inputs(scenario.ground_motion)
     return scenario.ground_motion == "bssa2014"
@@ -130,7 +143,7 @@ def _own_inputs(function: Callable[..., Any]) -> list[str]:
 def _own_motion(function: Callable[..., Any], magnitude: float, distance_km: Floats, vs30: Floats) -> Motion:
     inputs = {"magnitude": magnitude, "distance_km": distance_km.copy(), "vs30": vs30.copy()}
     returned = function(**{name: inputs[name] for name in _own_inputs(function)})
-    names = (*MEASURES, "between_event", "within_event")
-    values = functions.outputs("ground_motion", returned, names, len(distance_km))
+    limits = {"pgv_cms": PGV_CMS.high, "pga_g": PGA_G.high, "between_event": 2.0, "within_event": 2.0}
+    values = functions.outputs("ground_motion", returned, limits, len(distance_km))
     sigmas = values.get("between_event", 0.0), values.get("within_event", 0.0)
     return {measure: Intensity.of(values[measure], *sigmas) for measure in MEASURES if measure in values}

@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from hydrorel.arrays import Floats
-from hydrorel.earthquake.facilities import Facility, list_facilities
+from hydrorel.earthquake.attenuation import site_columns
+from hydrorel.earthquake.facilities import OUTAGE_ASSUMPTION, Facility, list_facilities
 from hydrorel.earthquake.notes import Notes, span
 from hydrorel.earthquake.pipe_fragility import measures_needed
 from hydrorel.earthquake.pipe_rates import PipeRates, pipe_rates
@@ -114,17 +115,18 @@ def assess(network: Network, scenario: Scenario) -> Damage:
     notes.warnings.extend(pipe_notes.warnings)
     _note_rates(damage, pipe_notes.assumptions)
     _note_facilities(damage)
+    _warn_of_unused_facility_input(network, scenario, damage)
     return damage
 
 
 def _note_rates(damage: Damage, about_pipes: list[str]) -> None:
     notes, pipes, (shaking, deformation) = damage.notes, damage.pipes, damage.mean_rates_per_km
     rates = shaking + deformation
-    if pipes.modelled.any():
-        about_pipes = [
-            f"Repair rate: {pipes.fragility.name}, {span(rates[pipes.modelled])} per km.",
-            *about_pipes,
-        ]
+    modelled = [f"{span(shaking[pipes.shaken])} per km"] if pipes.shaken.any() else []
+    if deformation.any():
+        modelled.append(f"{span(deformation[deformation > 0])} per km from deformation")
+    if modelled:
+        about_pipes = [f"Repair rate: {pipes.fragility.name}, {', and '.join(modelled)}.", *about_pipes]
     if np.nansum(rates):
         shares = f"{SHAKING_LEAK_SHARE:.0%} of damage is leaks"
         if deformation.any():
@@ -150,7 +152,16 @@ def _note_facilities(damage: Damage) -> None:
     chances = damage.chances.marginal.probabilities[-len(damage.facilities) :, 1]
     states = dict.fromkeys(facility.out_of_service for facility in damage.facilities if facility.is_shaken)
     curves = f" By the HAZUS curves, that is from {' or '.join(states)} damage on." if states else ""
-    damage.notes.assumptions.append(
-        f"Tanks and pumps fail with a probability of {span(chances)}.{curves} A failed tank is empty, and a "
-        "failed pump passes no water."
-    )
+    damage.notes.assumptions.append(f"Tanks and pumps fail with a probability of {span(chances)}.{curves}")
+    damage.notes.assumptions.append(OUTAGE_ASSUMPTION)
+
+
+def _warn_of_unused_facility_input(network: Network, scenario: Scenario, damage: Damage) -> None:
+    warnings, facilities = damage.notes.warnings, damage.facilities
+    given = {column for facility in facilities for column in facility.numbers}
+    if unused := sorted(given - {"pga_g", *site_columns(scenario)}):
+        warnings.append(f"With these options, the facilities' {' and '.join(unused)} is not used.")
+    if scenario.given("out_of_service") and not any(facility.is_shaken for facility in facilities):
+        warnings.append("No facility fails by a HAZUS curve, so --out-of-service has no effect.")
+    if network.drained_tanks.any() and any(facility.outage.tanks for facility in facilities):
+        warnings.append("Under --tanks empty, a tank's failure changes nothing.")

@@ -6,14 +6,18 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from hydrorel.earthquake.notes import Notes
-from hydrorel.earthquake.pipe_table import PGA_G, PROBABILITY, VS30
+from hydrorel.earthquake.pipe_table import DISTANCE_KM, PGA_G, PROBABILITY, VS30
 from hydrorel.earthquake.scenario import Scenario
 from hydrorel.errors import InputError, closest
 from hydrorel.fragility import hazus_facilities
 from hydrorel.fragility.hazus_facilities import DAMAGE_STATES, OUT_OF_SERVICE, PLANTS, TANKS
 from hydrorel.network.model import Network
 from hydrorel.network.outages import Outage
-from hydrorel.network.tables import Layout, Number, Row, Text, Word, read_rows
+from hydrorel.network.tables import Layout, Row, Text, Word, read_rows
+
+OUTAGE_ASSUMPTION = (
+    "A failed tank is empty. A failed pump passes no water, and its bypass stays as the controls set it."
+)
 
 _LAYOUT = Layout(
     key="facility",
@@ -24,7 +28,7 @@ _LAYOUT = Layout(
         "out_of_service": Word(DAMAGE_STATES),
         "p_fail": PROBABILITY,
         "pga_g": PGA_G,
-        "distance_km": Number(),
+        "distance_km": DISTANCE_KM,
         "vs30": VS30,
     },
     telltales={"pga": "pga_g", "distance": "distance_km", "vs30": "vs30", "fail": "p_fail", "type": "type"},
@@ -104,6 +108,8 @@ def _from_row(row: Row, network: Network, scenario: Scenario) -> Facility:
     if "p_fail" in row.numbers:
         return Facility(row.key, outage, row.numbers["p_fail"])
 
+    if outage.tanks and outage.pumps:
+        raise InputError(f"{row.where}: a curve is for tanks or for pumps. Give two rows, or a p_fail.")
     option, fitting = (scenario.pump_type, PLANTS) if outage.pumps else (scenario.tank_type, TANKS)
     kind = row.words.get("type", option)
     if kind not in fitting:

@@ -64,7 +64,7 @@ class _Own:
             **{name: np.broadcast_to(value, shape).flatten() for name, value in values.items()}
         )
         names = "repair_rate_per_km", "deformation_rate_per_km"
-        rates = functions.outputs("fragility", returned, names, int(np.prod(shape)))
+        rates = functions.outputs("fragility", returned, dict.fromkeys(names, np.inf), int(np.prod(shape)))
         shaking, deformation = (
             rates[name].reshape(shape) if name in rates else np.zeros(shape) for name in names
         )
@@ -75,6 +75,12 @@ def measures_needed(scenario: Scenario) -> list[str]:
     if callable(scenario.fragility):
         return [name for name in _own_inputs(scenario.fragility) if name in MEASURES]
     return ["pga_g" if scenario.fragility == "isoyama-pga" else "pgv_cms"]
+
+
+def takes_deformation(scenario: Scenario) -> bool:
+    if callable(scenario.fragility):
+        return "pgd_cm" in _own_inputs(scenario.fragility)
+    return scenario.fragility not in ("isoyama", "isoyama-pga")
 
 
 def fit_fragility(
@@ -179,8 +185,8 @@ def _covered(
     """Cast iron, on which each model is based, stands in for a material that it lacks."""
     materials = np.array([material for material, _ in pairs])
     if (blank := used & (materials == "")).any():
-        whom = "Every pipe is" if blank.all() else f"With no material given, {count_pipes(blank)} count as"
-        notes.assumptions.append(f"{whom} cast iron.")
+        some = f"Cast iron where no material is given: {count_pipes(blank)}."
+        notes.assumptions.append("Every pipe is cast iron." if blank.all() else some)
     for material in sorted(set(materials[used].tolist()) - {"", *known}):
         pipes = count_pipes(used & (materials == material))
         notes.warnings.append(

@@ -9,9 +9,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydrorel.arrays import Flags, Floats
-from hydrorel.earthquake.attenuation import uses_vs30
+from hydrorel.earthquake.attenuation import site_columns
 from hydrorel.earthquake.notes import Notes, count_pipes, named, span
-from hydrorel.earthquake.pipe_fragility import PipeFragility, fit_fragility, measures_needed
+from hydrorel.earthquake.pipe_fragility import (
+    PipeFragility,
+    fit_fragility,
+    measures_needed,
+    takes_deformation,
+)
 from hydrorel.earthquake.pipe_table import PipeTable
 from hydrorel.earthquake.scenario import Scenario
 from hydrorel.earthquake.shaking import has_motion
@@ -57,11 +62,11 @@ def pipe_rates(
     by_rate = table.given("repair_rate_per_km") & ~by_probability
     rest = ~by_probability & ~by_rate
     by_motion = rest & np.all([table.given(measure) for measure in measures_needed(scenario)], axis=0)
-    by_scenario, deformed = rest & ~by_motion, rest & table.given("pgd_cm")
+    by_scenario, deformed = rest & ~by_motion, rest & table.given("pgd_cm") & takes_deformation(scenario)
     sources = {
         "probabilities": by_probability,
         "repair rate": by_rate,
-        "motion": by_motion,
+        "motion": by_motion & bool(measures_needed(scenario)),
         "deformation": deformed,
     }
     if listed := [f"the {what} of {count_pipes(pipes)}" for what, pipes in sources.items() if pipes.any()]:
@@ -69,10 +74,12 @@ def pipe_rates(
 
     shaken = by_motion | (by_scenario & has_motion(scenario))
     fixed = np.where(by_probability, np.nan, table.value("repair_rate_per_km", 0))
-    read = {"p_leak", "p_break", "repair_rate_per_km"}
+    on_basic_rate = scenario.fragility == "isoyama" and scenario.given("repair_rate")
+    # The pipes for which each column is read.
+    read = dict.fromkeys(site_columns(scenario), rest)
     if scenario.repair_rate is not None:
         fixed[by_scenario] = _given_rate(scenario, table, by_scenario, notes)
-        read.update(_BASIC_RATE_FACTORS if scenario.fragility == "isoyama" else ())
+        read |= dict.fromkeys(_BASIC_RATE_FACTORS if on_basic_rate else (), by_scenario)
     elif (safe := by_scenario & ~shaken & ~deformed).any() and not safe.all():
         notes.warnings.append(
             f"{table.name} gives no damage for {count_pipes(safe)} ({named(network.pipe_ids, safe)}), so "
@@ -81,16 +88,32 @@ def pipe_rates(
 
     modelled = shaken | deformed
     fragility = fit_fragility(network, scenario, table, modelled, notes)
-    read.update(fragility.inputs if modelled.any() else ())
-    if scenario.given("magnitude"):
-        read.update(["distance_km", *(["vs30"] if uses_vs30(scenario) else [])])
-    if unused := [column for column in table.filled_columns if column not in read]:
+    read |= {column: modelled | read.get(column, False) for column in fragility.inputs}
+    _note_unused(
+        table, {column: rest & ~read.get(column, np.False_) for column in table.filled_columns}, notes
+    )
+    if (dropped := by_rate & table.given("pgd_cm")).any():
         notes.warnings.append(
-            f"{table.name}: with these options, these columns are not used: {some_of(unused, 8)}."
+            f"{table.name}: a pipe's own repair rate is its whole rate, so the pgd_cm of "
+            f"{named(network.pipe_ids, dropped)} is not used."
         )
+    if scenario.given("fragility") and not modelled.any() and not on_basic_rate:
+        notes.warnings.append("No pipe's rate comes from --fragility, so it has no effect.")
     p_break = table.value("p_break", 0)
     given = np.column_stack([np.minimum(table.value("p_leak", 0), 1 - p_break), p_break])
     return PipeRates(fragility, sites, network.length_m, shaken, modelled, fixed, given)
+
+
+def _note_unused(table: PipeTable, unread: Mapping[str, Flags], notes: Notes) -> None:
+    unused = [
+        column if np.array_equal(pipes, table.given(column)) else f"{column} (of {count_pipes(pipes)})"
+        for column in unread
+        if (pipes := unread[column] & table.given(column)).any()
+    ]
+    if unused:
+        notes.warnings.append(
+            f"{table.name}: with these options, these columns are not used: {some_of(unused, 8)}."
+        )
 
 
 def _given_rate(scenario: Scenario, table: PipeTable, pipes: Flags, notes: Notes) -> Floats:

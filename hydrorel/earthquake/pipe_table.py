@@ -14,6 +14,7 @@ from hydrorel.network.tables import Layout, Number, Word, read_rows
 MATERIAL = Word(materials.MATERIALS)
 # Each is well beyond anything recorded, so that a mistake of units is refused.
 PGV_CMS, PGA_G, VS30 = Number(high=1000), Number(high=5), Number(30, 5000)
+DISTANCE_KM, RATE_PER_KM, _FACTOR = Number(high=20_000), Number(high=1000), Number(high=100)
 PROBABILITY = Number(high=1)
 
 _ROUNDING = 1e-6  # as of single precision
@@ -21,21 +22,21 @@ _ROUNDING = 1e-6  # as of single precision
 _LAYOUT = Layout(
     key="pipe",
     columns={
-        "distance_km": Number(),
+        "distance_km": DISTANCE_KM,
         "vs30": VS30,
         "pgv_cms": PGV_CMS,
         "pga_g": PGA_G,
-        "pgd_cm": Number(),
+        "pgd_cm": Number(high=10_000),
         "p_ground_failure": PROBABILITY,
         "material": MATERIAL,
         "joint": Word(materials.JOINTS),
         "year": Number(1500, 2200),
         "ground": Word(tuple(isoyama2000.CG)),
         "liquefaction": Word({"none": "none", "no": "none", "partial": "partial", "total": "total"}),
-        "cg": Number(),
-        "cp": Number(),
-        "cd": Number(),
-        "repair_rate_per_km": Number(),
+        "cg": _FACTOR,
+        "cp": _FACTOR,
+        "cd": _FACTOR,
+        "repair_rate_per_km": RATE_PER_KM,
         "p_leak": PROBABILITY,
         "p_break": PROBABILITY,
     },

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
-from hydrorel.earthquake.pipe_table import PGV_CMS, VS30
+from hydrorel.earthquake.pipe_table import DISTANCE_KM, PGV_CMS, RATE_PER_KM, VS30
 from hydrorel.errors import InputError, check_choice, check_number, closest
 from hydrorel.fragility import hazus_facilities
 from hydrorel.ground_motion import bssa2014, campbell1997
@@ -102,6 +102,8 @@ class Scenario:
         return cls(**options)
 
     def __post_init__(self) -> None:
+        if self.scatter not in (True, False, None):
+            raise InputError(f"scatter must be True or False, not {self.scatter!r}.")
         self._check_combinations()
         self._check_values()
 
@@ -154,11 +156,11 @@ class Scenario:
     def _check_values(self) -> None:
         ranges = {
             "magnitude_slope": (0, 10),
-            "distance": (0, math.inf),
+            "distance": (0, DISTANCE_KM.high),
             "bedrock_depth": (0, 20),
             "vs30": (VS30.low, VS30.high),
             "pgv": (PGV_CMS.low, PGV_CMS.high),
-            "repair_rate": (0, math.inf),
+            "repair_rate": (0, RATE_PER_KM.high),
             "power_cut": (0, 1),
         }
         choices = {

@@ -99,6 +99,8 @@ def shake(scenario: Scenario, sites: Sites, needs: Mapping[str, Flags], notes: N
 
 def _mapped(grid: Grid, scenario: Scenario, sites: Sites, wanted: Flags) -> Motion:
     """Recordings have fixed the event's own residual, so all of a map's uncertainty is within the event."""
+    if "PGV" not in grid.fields:
+        raise InputError(f"{grid.name} has no field PGV. Give the ShakeMap's grid.xml.")
     points = sites.located(wanted, "--shakemap", "pgv_cms")
     lon_lat = sites.map.lon_lat(points)
     spread = _uncertainty(grid, scenario) if scenario.scatter else None

@@ -17,6 +17,8 @@ from hydrorel.network.model import Network
 
 _LONGEST_SECTION_M = 250
 _MOST_SECTIONS = 200
+# A link drawn this much too long may be a dummy to a far source, but one drawn far longer is a fault.
+_STRAY_KM, _LOST_KM = 2, 50
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,8 @@ def place_sites(
     on_map = read_map(network, drawing, scenario.crs, scenario.map_scale)
     if not np.isnan(drawing.nodes).all():
         _check_map(on_map, network, scenario, notes)
+        if varies:
+            _check_strays(on_map, network, drawing, notes)
     owners = np.repeat(np.arange(pipes), counts[:pipes])
     shares = (np.arange(len(owners)) - (np.cumsum(counts) - counts)[owners] + 0.5) / counts[owners]
     plants = [drawing.nodes[facility.nodes(network)].mean(axis=0) for facility in facilities]
@@ -86,7 +90,8 @@ def _check_map(on_map: Map, network: Network, scenario: Scenario, notes: Notes) 
             f"--shakemap needs to know where {network.name} lies on the earth. Give the coordinate system of "
             "its coordinates, as in --crs EPSG:32610."
         )
-    notes.assumptions.append(f"The model's coordinates are {on_map.description}.")
+    if not on_map.misfit or scenario.given("crs") or scenario.given("map_scale"):
+        notes.assumptions.append(f"The model's coordinates are {on_map.description}.")
     if not on_map.misfit:
         return
     if scenario.given("crs") or scenario.given("map_scale"):
@@ -103,3 +108,23 @@ def _check_map(on_map: Map, network: Network, scenario: Scenario, notes: Notes) 
             f"{network.name} is drawn as a schematic ({on_map.misfit}), so the distances over which "
             "--scatter is correlated are rough."
         )
+
+
+def _check_strays(on_map: Map, network: Network, drawing: Drawing, notes: Notes) -> None:
+    """A node left at 0,0 would carry its pipes far from the earthquake, and so make them safe."""
+    nodes_km = on_map.points_km(drawing.nodes)
+    drawn_km = np.nan_to_num(
+        np.linalg.norm(nodes_km[network.link_start] - nodes_km[network.link_end], axis=1)
+    )
+    excess_km = drawn_km.copy()
+    excess_km[network.pipe_links] -= 2 * network.length_m / 1000
+    worst = int(excess_km.argmax())
+    start, end = network.node_ids[network.link_start[worst]], network.node_ids[network.link_end[worst]]
+    message = (
+        f"{network.name}: {network.link_ids[worst]} from {start} to {end} is drawn {drawn_km[worst]:,.0f} km "
+        "long, far more than it is. Correct the coordinates of the node that is misplaced."
+    )
+    if excess_km[worst] > _LOST_KM:
+        raise InputError(message)
+    if excess_km[worst] > _STRAY_KM and not on_map.misfit:
+        notes.warnings.append(message)

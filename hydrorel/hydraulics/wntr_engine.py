@@ -54,7 +54,7 @@ class WntrEngine:
         flow, status, setting = (
             results.link[name].iloc[0].astype(float) for name in ("flowrate", "status", "setting")
         )
-        raw.converged[row] = not _has_stuck_check_valve(model, results)
+        raw.converged[row] = results.converged and not _has_stuck_check_valve(model, results)
         raw.head_m[row] = head[self._junctions]
         raw.delivered_m3s[row] = outflow[self._junctions]
         # EPANET 2.2 reports one outflow, so an emitter's part is taken from its law.
@@ -94,7 +94,7 @@ def _run_without_emitter_backflow(model: WaterNetworkModel) -> SimulationResults
     while results := _run(model):
         head = results.node["head"].iloc[0]
         sucking = [j for name, j in model.junctions() if j.emitter_coefficient and head[name] < j.elevation]
-        if not sucking:
+        if not (sucking and results.converged):
             return results
         for junction in sucking:
             junction.emitter_coefficient = None
@@ -102,7 +102,7 @@ def _run_without_emitter_backflow(model: WaterNetworkModel) -> SimulationResults
 
 
 def _run(model: WaterNetworkModel) -> SimulationResults | None:
-    """None if the run did not converge."""
+    """None if the equations were ill-conditioned."""
     with PARSER_LOCK, tempfile.TemporaryDirectory(prefix="hydrorel-") as folder:
         # EPANET 2.2 keeps a scratch file in the working folder, and WNTR passes it only Latin paths. A change
         # of folder affects every thread, so it is the last resort.
@@ -124,4 +124,5 @@ def _simulate(model: WaterNetworkModel, prefix: Path) -> SimulationResults | Non
             return None
         raise
     # An unbalanced run is only a warning, and later warnings take its place.
-    return None if b"WARNING: System unbalanced" in prefix.with_suffix(".rpt").read_bytes() else results
+    results.converged = b"WARNING: System unbalanced" not in prefix.with_suffix(".rpt").read_bytes()
+    return results

@@ -40,8 +40,8 @@ class Sheet:
 
 
 def column_name(heading: str) -> str:
-    """ "Distance (km)" is distance_km."""
-    return re.sub(r"[\W_]+", "_", heading.casefold()).strip("_")
+    """ "Distance (km)" is distance_km. A percent sign is a unit, and must not vanish."""
+    return re.sub(r"[\W_]+", "_", heading.casefold().replace("%", " percent ")).strip("_")
 
 
 def read_sheets(table: Table, columns: Collection[str], ids: Collection[str], encoding: str) -> list[Sheet]:

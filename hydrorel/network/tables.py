@@ -129,7 +129,8 @@ def _choose_sheet(sheets: Sequence[Sheet], headings: Sequence[str]) -> tuple[She
 
 def _match_header(name: str, header: Sequence[str], layout: Layout) -> tuple[dict[str, int], list[str]]:
     """The place of each known column, and the headings of the others."""
-    names = [column_name(heading) for heading in header]
+    run_together = {column.replace("_", ""): column for column in layout.columns}  # as "PGV (cm/s)" has it
+    names = [run_together.get(name.replace("_", ""), name) for name in map(column_name, header)]
     if layout.key not in names:
         match = closest(layout.key, header, cutoff=0.5)
         remedy = f"Rename {match!r} if that holds" if match else "Put that heading above"
@@ -142,7 +143,7 @@ def _match_header(name: str, header: Sequence[str], layout: Layout) -> tuple[dic
         alike = (meant for word in column.split("_") if (meant := layout.telltales.get(word)) in missing)
         if column == layout.key or column in layout.columns:
             places[column] = place
-        elif meant := closest(column, missing, cutoff=0.8) or next(alike, None):
+        elif meant := closest(column.replace("_percent", ""), missing, cutoff=0.8) or next(alike, None):
             raise InputError(
                 f"{name} has an unknown column {heading!r}. Did you mean {meant!r}? "
                 "Rename it, minding the unit, or delete it."

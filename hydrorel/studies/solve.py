@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hydrorel.arrays import States
+from hydrorel.earthquake.facilities import OUTAGE_ASSUMPTION
 from hydrorel.errors import InputError, SolveError
 from hydrorel.hydraulics.damage import BREAK, LEAK, damaged_pipes
 from hydrorel.hydraulics.damaged_inp import damaged_inp
@@ -111,7 +112,11 @@ def solve(
     flows = {"flow_m3s": solution.flow_m3s[0], "flow_intact_m3s": baseline.intact.flow_m3s[0]}
     result = SolveResult(
         model=network.name,
-        assumptions=baseline.assumptions + ([damage_assumption(settings)] if state.any() else []),
+        assumptions=[
+            *baseline.assumptions,
+            *([damage_assumption(settings)] if state.any() else []),
+            *([OUTAGE_ASSUMPTION] if failures else []),
+        ],
         warnings=warnings,
         leaks=damage["leaks"],
         breaks=damage["breaks"],
