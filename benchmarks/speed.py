@@ -21,7 +21,7 @@ from hydrorel.reliability.batch import Batch, Job
 from hydrorel.reliability.workers import run_batches
 
 RATE_PER_KM = 0.05
-ROUNDS = 7
+ROUNDS = 11
 # The states of one round, for the WNTR loop and for hydrorel.
 STATES = {"Net3": (40, 12_288), "ky4": (6, 1_376), "Net6": (3, 416)}
 LEAST_SPEED_UP, LEAST_GAIN_OF_TWO = 100, 1.7

@@ -24,7 +24,8 @@ from hydrorel.reliability.workers import run_batches
 Progress = Callable[[int, int], None]
 
 # Batches depend on the system's size alone, never on the workers, so one seed gives one result.
-_COMPONENT_STATES_PER_BATCH = 100_000
+# They are small, because a worker idles while the last one of a round is solved.
+_COMPONENT_STATES_PER_BATCH = 40_000
 _BATCH_SIZE_LIMITS = (4, 256)
 
 

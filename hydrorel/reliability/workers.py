@@ -9,6 +9,7 @@ import signal
 import sys
 import tempfile
 import threading
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, wait
@@ -27,9 +28,11 @@ _Value = TypeVar("_Value")
 # Enough to keep the workers busy behind one slow batch, and few enough to bound memory.
 _BATCHES_IN_FLIGHT_PER_WORKER = 4
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# Or glibc hands each batch's arrays back to the system, and faulting them in again costs a fifth of the time.
+_KEEP_FREED_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(2**26), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
 # If this many states in a row kill their worker, the fault is not theirs.
 _MOST_CRASHES_IN_A_ROW = 8
-_IDLE_S = 10
+_IDLE_S = 60
 
 
 def default_workers() -> int:
@@ -54,6 +57,8 @@ def run_batches(job: Job, batches: Iterable[Batch], workers: int) -> Iterator[tu
     except BaseException:
         _executors.kill()
         raise
+    if multiprocessing.parent_process():
+        _executors.kill()  # such a process would wait for its idle workers before it ends
 
 
 class _Executors(threading.local):
@@ -65,6 +70,8 @@ class _Executors(threading.local):
     def get(self, workers: int) -> loky.ProcessPoolExecutor:
         if self._by_process.get(os.getpid(), (0, None))[0] != workers:
             self.kill()
+            # It takes an idle worker that leaves just as work arrives for a fault, but replaces it.
+            warnings.filterwarnings("ignore", "A worker stopped while some jobs", module="loky")
             # loky starts fresh processes on every platform, and does not import the caller's script in them.
             executor = loky.ProcessPoolExecutor(
                 workers, timeout=_IDLE_S, initializer=_start_worker, env=_worker_environment()
@@ -133,7 +140,7 @@ class _Pool:
 
 def _worker_environment() -> dict[str, str]:
     # A killed worker cannot tidy up, so its temporary files go in a folder of this process's.
-    return {**_ONE_THREAD, "TMPDIR": _scratch_folder().name, "PYTHONFAULTHANDLER": ""}
+    return {**_ONE_THREAD, **_KEEP_FREED_MEMORY, "TMPDIR": _scratch_folder().name, "PYTHONFAULTHANDLER": ""}
 
 
 @functools.cache
