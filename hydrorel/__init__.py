@@ -39,6 +39,12 @@ _STUDIES = {
     "hazard": "hazard",
     "msr": "msr",
     "solve": "solve",
+    "RankResult": "rank_result",
+    "RetrofitResult": "retrofit_result",
+    "SweepResult": "sweep_result",
+    "rank": "rank",
+    "retrofit": "retrofit",
+    "sweep": "sweep",
 }
 
 
@@ -49,6 +55,8 @@ def __dir__() -> list[str]:
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
+        if name == "roads":
+            return importlib.import_module("hydrorel.roads")
         if name not in _STUDIES:
             raise AttributeError(f"module 'hydrorel' has no attribute {name!r}")
         return getattr(importlib.import_module(f"hydrorel.studies.{_STUDIES[name]}"), name)

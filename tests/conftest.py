@@ -1,7 +1,10 @@
 import itertools
+import sys
 
 import pytest
 from hypothesis import settings
+
+from hydrorel.cli import app
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
@@ -18,3 +21,16 @@ def write(tmp_path):
         return path
 
     return save
+
+
+@pytest.fixture
+def cli(monkeypatch, capsys):
+    """Run a command in this process, and return its exit code, output and errors."""
+
+    def call(*arguments):
+        monkeypatch.setattr(sys, "argv", ["hydrorel", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            app.main()
+        return stop.value.code, *capsys.readouterr()
+
+    return call

@@ -17,19 +17,6 @@ import hydrorel
 from hydrorel.cli import app
 
 
-@pytest.fixture
-def cli(monkeypatch, capsys):
-    """Run a command in this process, and return its exit code, output and errors."""
-
-    def call(*arguments):
-        monkeypatch.setattr(sys, "argv", ["hydrorel", *map(str, arguments)])
-        with pytest.raises(SystemExit) as stop:
-            app.main()
-        return stop.value.code, *capsys.readouterr()
-
-    return call
-
-
 def test_help_imports_nothing_heavy():
     imports = run("--help", env={**os.environ, "PYTHONPROFILEIMPORTTIME": "1"})
     modules = {line.split("|")[-1].strip() for line in imports.stderr.splitlines()}

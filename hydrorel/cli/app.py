@@ -3,20 +3,15 @@
 import importlib.metadata
 import io
 import sys
-import warnings
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 import hydrorel
-from hydrorel.cli import options
+from hydrorel.cli import options, roads, screens
 from hydrorel.cli.damage_options import takes_damage_options
-from hydrorel.report.files import as_json
+from hydrorel.cli.run import report
 from hydrorel.report.text import printable
-
-if TYPE_CHECKING:
-    from hydrorel.studies.result import Result
 
 app = typer.Typer(
     add_completion=False,
@@ -65,7 +60,7 @@ def msr(
     **damage: Any,
 ) -> None:
     """Find the share of demand delivered after an earthquake, and which nodes lose water."""
-    _report(hydrorel.msr, **locals())
+    report(hydrorel.msr, **locals())
 
 
 @app.command()
@@ -78,7 +73,7 @@ def hazard(
     **damage: Any,
 ) -> None:
     """Show each pipe's ground motion, repair rate and chance of damage, with no hydraulics."""
-    _report(hydrorel.hazard, **locals())
+    report(hydrorel.hazard, **locals())
 
 
 @app.command()
@@ -99,7 +94,7 @@ def solve(
     json: options.Json = False,
 ) -> None:
     """Solve one state of leaks and breaks."""
-    _report(hydrorel.solve, **locals())
+    report(hydrorel.solve, **locals())
 
 
 @app.command()
@@ -114,7 +109,7 @@ def check(
     json: options.Json = False,
 ) -> None:
     """Show what to know about a model before a study."""
-    _report(hydrorel.check, **locals())
+    report(hydrorel.check, **locals())
 
 
 @app.command()
@@ -124,15 +119,8 @@ def examples(folder: Annotated[str, typer.Argument(metavar="DIR", help="Made if 
         print(printable(str(path)))
 
 
-def _report(study: Callable[..., "Result"], json: bool, **arguments: Any) -> None:
-    arguments |= arguments.pop("damage", {})
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", hydrorel.HydrorelWarning)
-        result = study(**{name: value for name, value in arguments.items() if value is not None})
-    print(as_json(result.to_dict()) if json else f"{result}\n", end="", flush=True)
-    # Last, so that they do not scroll away.
-    for message in result.warnings:
-        print(f"Warning: {printable(message)}", file=sys.stderr)
+app.add_typer(screens.app)
+app.add_typer(roads.app, name="roads")
 
 
 def main() -> None:

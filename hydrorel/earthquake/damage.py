@@ -12,7 +12,7 @@ from hydrorel.earthquake.facilities import OUTAGE_ASSUMPTION, Facility, list_fac
 from hydrorel.earthquake.notes import Notes, span
 from hydrorel.earthquake.pipe_fragility import measures_needed
 from hydrorel.earthquake.pipe_rates import PipeRates, pipe_rates
-from hydrorel.earthquake.pipe_table import read_pipe_table
+from hydrorel.earthquake.pipe_table import PipeTable, read_pipe_table
 from hydrorel.earthquake.scatter import DIMENSIONS, Scatter, scatter_of
 from hydrorel.earthquake.scenario import Scenario
 from hydrorel.earthquake.shaking import Shaking, shake
@@ -35,6 +35,7 @@ _REPAIRS_LEFT_OUT = 0.2
 class Damage:
     """Its components are the pipes (intact, leaking or broken), then the facilities (working or failed)."""
 
+    table: PipeTable
     sites: Sites
     shaking: Shaking
     pipes: PipeRates
@@ -111,7 +112,7 @@ def assess(network: Network, scenario: Scenario) -> Damage:
     }
     shaking = shake(scenario, sites, needs, notes)
     scatter = scatter_of(shaking, sites, needs, notes) if scenario.scatter else None
-    damage = Damage(sites, shaking, pipes, facilities, scatter, notes)
+    damage = Damage(table, sites, shaking, pipes, facilities, scatter, notes)
     notes.warnings.extend(pipe_notes.warnings)
     _note_rates(damage, pipe_notes.assumptions)
     _note_facilities(damage)

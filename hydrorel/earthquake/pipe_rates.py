@@ -90,7 +90,7 @@ def pipe_rates(
     fragility = fit_fragility(network, scenario, table, modelled, notes)
     read |= {column: modelled | read.get(column, False) for column in fragility.inputs}
     _note_unused(
-        table, {column: rest & ~read.get(column, np.False_) for column in table.filled_columns}, notes
+        table, {column: rest & ~read.get(column, np.False_) for column in table.filled_damage_columns}, notes
     )
     if (dropped := by_rate & table.given("pgd_cm")).any():
         notes.warnings.append(

@@ -18,6 +18,7 @@ DISTANCE_KM, RATE_PER_KM, _FACTOR = Number(high=20_000), Number(high=1000), Numb
 PROBABILITY = Number(high=1)
 
 _ROUNDING = 1e-6  # as of single precision
+_NOT_ABOUT_DAMAGE = ("capacity_m3s", "reverse_capacity_m3s", "cost")
 
 _LAYOUT = Layout(
     key="pipe",
@@ -39,6 +40,9 @@ _LAYOUT = Layout(
         "repair_rate_per_km": RATE_PER_KM,
         "p_leak": PROBABILITY,
         "p_break": PROBABILITY,
+        "capacity_m3s": Number(),
+        "reverse_capacity_m3s": Number(),
+        "cost": Number(),
     },
     telltales={
         "distance": "distance_km",
@@ -50,6 +54,8 @@ _LAYOUT = Layout(
         "repair": "repair_rate_per_km",
         "leak": "p_leak",
         "break": "p_break",
+        "capacity": "capacity_m3s",
+        "cost": "cost",
     },
 )
 
@@ -72,8 +78,8 @@ class PipeTable:
         return np.where(self.given(column), self.numbers[column], otherwise)
 
     @property
-    def filled_columns(self) -> list[str]:
-        return [column for column in _LAYOUT.columns if self.given(column).any()]
+    def filled_damage_columns(self) -> list[str]:
+        return [c for c in _LAYOUT.columns if c not in _NOT_ABOUT_DAMAGE and self.given(c).any()]
 
 
 def read_pipe_table(table: "Table | None", network: Network) -> PipeTable:

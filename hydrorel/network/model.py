@@ -138,6 +138,15 @@ class Network:
             raise InputError(f"{pipe!r} is a {kind} in {self.name}, not a pipe. Give a pipe's ID.")
         raise self._unknown("pipe", pipe, self.pipe_ids)
 
+    @cached_property
+    def _node_places(self) -> dict[str, int]:
+        return {node: place for place, node in enumerate(self.node_ids)}
+
+    def node_index(self, node: str) -> int:
+        if node not in self._node_places:
+            raise self._unknown("node", node, self.node_ids, "[JUNCTIONS], [RESERVOIRS] or [TANKS]")
+        return self._node_places[node]
+
     def junction_index(self, junction: str) -> int:
         if junction not in self.junction_ids:
             raise self._unknown("junction", junction, self.junction_ids)
@@ -163,7 +172,8 @@ class Network:
             raise self._unknown("pump", pump, tuple(self.pumps))
         return self.pumps[pump]
 
-    def _unknown(self, kind: str, name: str, known: tuple[str, ...]) -> InputError:
+    def _unknown(self, kind: str, name: str, known: tuple[str, ...], section: str = "") -> InputError:
         match = closest(name, known)
-        remedy = f"Did you mean {match!r}?" if match else f"Use an ID from its [{kind.upper()}S] section."
+        section = section or f"[{kind.upper()}S]"
+        remedy = f"Did you mean {match!r}?" if match else f"Use an ID from its {section} section."
         return InputError(f"{self.name} has no {kind} {name!r}. {remedy}")

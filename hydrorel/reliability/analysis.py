@@ -10,6 +10,7 @@ from hydrorel.arrays import Floats, States
 from hydrorel.reliability.batch import Batch, Job
 from hydrorel.reliability.chances import Chances
 from hydrorel.reliability.components import Changes
+from hydrorel.reliability.convergence import Checkpoint, Prefixes, checkpoints
 from hydrorel.reliability.distribution import Distribution, cdf
 from hydrorel.reliability.enumeration import all_states, likeliest_states
 from hydrorel.reliability.evaluator import Evaluator
@@ -35,6 +36,7 @@ class Analysis:
     notable: NotableStates
     watched_columns: list[int]
     distributions: list[tuple[Distribution, float]]
+    convergence: list[Checkpoint]
 
     def cdf(self, column: int) -> tuple[Floats, Floats]:
         return cdf(self.distributions, self.watched_columns.index(column))
@@ -75,7 +77,9 @@ def analyse(
                 run.sample([sobol_stream(remainder, rng) for rng in generators], remainder.probability, plan)
 
     distributions = list(zip((run.enumerated_values, run.sampled_values), run.evidence.weights, strict=True))
-    return Analysis(run.statistics(), run.notable, watched, distributions)
+    statistics = run.statistics()
+    convergence = checkpoints(run.evidence, run.enumerated_prefixes, run.sampled_prefixes, reference)
+    return Analysis(statistics, run.notable, watched, distributions, convergence)
 
 
 def batch_size(components: int) -> int:
@@ -96,6 +100,8 @@ class _Run:
         self.notable = NotableStates(len(components), job.reference[0])
         self.enumerated_values = Distribution(len(job.watched_columns))
         self.sampled_values = Distribution(len(job.watched_columns))
+        self.enumerated_prefixes = Prefixes(job.reference)
+        self.sampled_prefixes: list[Prefixes] = []
 
     def statistics(self) -> Statistics:
         evaluator = self._job.evaluator
@@ -115,6 +121,7 @@ class _Run:
     def sample(self, streams: Sequence[Stream], probability: float, plan: Plan) -> None:
         """Extend every replicate in rounds, until the tolerance is met or the budget is spent."""
         replicates = [Tally.empty(len(self._job.reference))] * len(streams)
+        self.sampled_prefixes = [Prefixes(self._job.reference) for _ in streams]
         budget = plan.budget - self._done
         target = plan.first_samples(probability)
         while True:
@@ -149,6 +156,8 @@ class _Run:
             self.notable.add_unsolved(batch.states[~outcome.solved], outcome.crashed[~outcome.solved])
             distribution.add(outcome.watched, batch.weights[outcome.solved])
             self.notable.add(StateList(states, self._chances.log_probability(states), outcome.watched[:, 0]))
+            prefixes = self.sampled_prefixes or [self.enumerated_prefixes]
+            prefixes[batch.replicate].add(outcome.performance, batch.weights)
             self._done += len(batch.states)
             self._progress(self._done, planned)
             yield batch, outcome.tally

@@ -23,6 +23,13 @@ class Outcome:
     crashed: Flags  # unsolved, because the state killed its worker
     watched: Floats  # the watched columns of the solved states
 
+    @property
+    def performance(self) -> Evaluation:
+        """Column 0 of every state."""
+        values = np.zeros((len(self.solved), 1))
+        values[self.solved] = self.watched[:, :1]
+        return Evaluation(values, self.solved)
+
 
 @dataclass(frozen=True)
 class Job:

@@ -64,6 +64,10 @@ class Statistics:
     lower_bound: Floats  # certain, where the column has limits
     upper_bound: Floats
 
+    @property
+    def states(self) -> int:
+        return self.states_solved + self.states_unsolved
+
 
 def summarise(
     evidence: Evidence, reference: Floats, limits: tuple[Floats, Floats], scales: Floats

@@ -15,16 +15,16 @@ from hydrorel.network.geography import read_map
 from hydrorel.network.model import Network
 from hydrorel.network.reader import Model, read_network
 from hydrorel.network.table_cells import Table
-from hydrorel.network.units import Units
 from hydrorel.report.model_summaries import check_summary
 from hydrorel.studies.baseline import node_table, solve_baseline
-from hydrorel.studies.result import FilePath, Result, by_id, check_out, deliver
+from hydrorel.studies.call import Call
+from hydrorel.studies.result import FilePath, NetworkResult, by_id, check_out, deliver
 
 _SOURCE_KINDS = {codes.JUNCTION: "inflow", codes.RESERVOIR: "reservoir", codes.TANK: "tank"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class CheckResult(Result):
+class CheckResult(NetworkResult):
     """A model's size and state. `serviceability` is None if there is no demand or no solution."""
 
     pipes: int
@@ -44,10 +44,9 @@ class CheckResult(Result):
     demand_m3s: float
     serviceability: float | None
     short_nodes: pd.DataFrame
-    _units: Units
 
     def __str__(self) -> str:
-        return check_summary(self.to_dict(), self._units)
+        return check_summary(self.to_dict(), self._network.units)
 
 
 def check(
@@ -61,6 +60,7 @@ def check(
     out: FilePath | None = None,
 ) -> CheckResult:
     """Read a model, and a pipe table if one is given, and solve it intact. The options are those of `msr`."""
+    call = Call.of("check", locals())
     check_out(CheckResult, out, model, pipes)
     network = read_network(model, encoding, time, tanks)
     table = read_pipe_table(pipes, network)
@@ -102,7 +102,8 @@ def check(
         demand_m3s=network.total_demand_m3s,
         serviceability=serviceability,
         short_nodes=short_nodes,
-        _units=network.units,
+        _call=call,
+        _network=network,
     )
     deliver(result, out)
     return result

@@ -12,14 +12,14 @@ from hydrorel.earthquake.scenario import Scenario
 from hydrorel.hydraulics.damage import BREAK, FAILED, LEAK
 from hydrorel.network.model import Network
 from hydrorel.network.reader import Model, read_network
-from hydrorel.network.units import Units
 from hydrorel.report.hazard_summary import hazard_summary
+from hydrorel.studies.call import Call
 from hydrorel.studies.damage_options import takes_damage_options
-from hydrorel.studies.result import FilePath, Result, by_id, check_out, deliver
+from hydrorel.studies.result import FilePath, NetworkResult, by_id, check_out, deliver
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class HazardResult(Result):
+class HazardResult(NetworkResult):
     """What the earthquake does to each pipe and facility. Motion is the median, and the rest are means."""
 
     expected_repairs: float
@@ -27,12 +27,11 @@ class HazardResult(Result):
     expected_breaks: float
     pipes: pd.DataFrame
     facilities: pd.DataFrame
-    _units: Units
 
     _CSV_TABLES = ("pipes", "facilities")
 
     def __str__(self) -> str:
-        return hazard_summary(self.to_dict(), self._units)
+        return hazard_summary(self.to_dict(), self._network.units)
 
 
 @takes_damage_options
@@ -43,6 +42,7 @@ def hazard(
 
     The other options are those of `msr`.
     """
+    call = Call.of("hazard", locals())
     scenario = Scenario.of(damage)
     check_out(HazardResult, out, model, *scenario.files)
     network = read_network(model, encoding)
@@ -58,7 +58,8 @@ def hazard(
         expected_breaks=float(pipes.p_break.sum()),
         pipes=pipes,
         facilities=facility_hazard(network, assessed),
-        _units=network.units,
+        _call=call,
+        _network=network,
     )
     deliver(result, out)
     return result

@@ -5,26 +5,29 @@ from typing import Any
 
 from hydrorel.earthquake.damage import assess
 from hydrorel.earthquake.scenario import Scenario
-from hydrorel.errors import InputError, check_count, check_number
+from hydrorel.errors import check_number
 from hydrorel.hydraulics.evaluator import HydraulicEvaluator
 from hydrorel.hydraulics.settings import DEFAULT_LEAK_RATIO, choose_settings
 from hydrorel.network.reader import Model, read_network
-from hydrorel.reliability.analysis import Analysis, analyse
-from hydrorel.reliability.plan import DEFAULT_TARGET_PROBABILITY, DEFAULT_TOLERANCE, Plan
-from hydrorel.reliability.workers import default_workers
+from hydrorel.reliability.analysis import analyse
+from hydrorel.reliability.plan import DEFAULT_TOLERANCE
 from hydrorel.report import text
 from hydrorel.report.progress import progress_bar
 from hydrorel.studies.baseline import damage_assumption, solve_baseline
+from hydrorel.studies.call import Call
 from hydrorel.studies.cdfs import Cdfs, cdf_names, columns_to_watch
 from hydrorel.studies.damage_options import takes_damage_options
+from hydrorel.studies.estimate import (
+    accuracy_warnings,
+    choose_plan,
+    choose_workers,
+    how_estimated,
+    unsolved_warnings,
+)
 from hydrorel.studies.hazard import facility_hazard, pipe_hazard
 from hydrorel.studies.msr_result import Figures, MsrResult, unsolved_table
 from hydrorel.studies.options import Names
 from hydrorel.studies.result import FilePath, check_out, deliver
-
-# The states that bnb leaves out matter if they could add this share to the loss that it reports.
-_LOSS_LEFT_OUT = 0.1
-_ROUNDING = 1e-9
 
 
 @takes_damage_options
@@ -74,18 +77,11 @@ def msr(
         InputError: a file, ID or option cannot be used.
         SolveError: the intact network, or every damaged state, has no sound solution.
     """
+    call = Call.of("msr", locals())
     scenario = Scenario.of(damage)
-    target = DEFAULT_TARGET_PROBABILITY if target_probability is None else target_probability
-    plan = Plan(method, tolerance, max_states, target, seed)
-    if target_probability is not None and method != "bnb":
-        raise InputError("--target-probability is where --method bnb stops. Add that, or use --tolerance.")
-    if scenario.scatter and not plan.samples:
-        raise InputError(
-            f"Under --scatter states can only be sampled, not listed by {method}. Use --method hybrid."
-        )
+    plan = choose_plan(method, tolerance, max_states, target_probability, seed, scatter=scenario.scatter)
     check_number("--theta", theta, 0, 1)
-    workers = default_workers() if workers is None else workers
-    check_count("--workers", workers, 1)
+    workers = choose_workers(workers)
     check_out(MsrResult, out, model, *scenario.files)
 
     network = read_network(model, encoding, time, tanks)
@@ -115,18 +111,11 @@ def msr(
         warnings=[
             *baseline.warnings,
             *assessed.notes.warnings,
-            *_accuracy_warnings(plan, analysis, float(intact[0])),
-            *_unsolved_warnings(evaluator, analysis),
+            *accuracy_warnings(plan, analysis, float(intact[0])),
+            *unsolved_warnings(lambda state: text.damage(evaluator.describe(state), 10), analysis),
         ],
-        method=method,
-        seed=seed,
+        **how_estimated(plan, analysis),
         theta=theta,
-        states_solved=statistics.states_solved,
-        states_unsolved=statistics.states_unsolved,
-        states_enumerated=statistics.states_enumerated,
-        states_sampled=statistics.states_solved + statistics.states_unsolved - statistics.states_enumerated,
-        enumerated_probability=statistics.enumerated_probability,
-        unsolved_probability=statistics.unsolved_probability,
         serviceability=figures.serviceability(),
         water_lost_mean_m3s=figures.one("water_lost", "mean"),
         water_lost_std_m3s=figures.one("water_lost", "std"),
@@ -141,40 +130,9 @@ def msr(
         worst_states=figures.states(notable.worst),
         unsolved_states=unsolved_table(evaluator, notable),
         cdfs={name: cdfs.thinned(name) for name in names},
+        _call=call,
+        _network=network,
         _cdfs=cdfs,
     )
     deliver(result, out)
     return result
-
-
-def _accuracy_warnings(plan: Plan, analysis: Analysis, intact: float) -> list[str]:
-    statistics = analysis.statistics
-    left_out, half_width = statistics.left_out_probability, statistics.sampling_half_width[0]
-    if left_out > max(min(DEFAULT_TOLERANCE, _LOSS_LEFT_OUT * (intact - statistics.mean[0])), _ROUNDING):
-        return [
-            f"The states left out hold {text.chance(left_out)} of the probability and the worst damage, so "
-            f"the mean flatters the network: the truth may be as low as {statistics.lower_bound[0]:.2%}. "
-            "--method hybrid has no such bias."
-        ]
-    if half_width > plan.tolerance > 0:
-        return [
-            f"Sampling stopped at --max-states ({plan.budget:,}) with a half-width of {half_width:.2g}, "
-            f"above --tolerance ({plan.tolerance:g}). More states would narrow the error bars."
-        ]
-    return []
-
-
-def _unsolved_warnings(evaluator: HydraulicEvaluator, analysis: Analysis) -> list[str]:
-    statistics, notable = analysis.statistics, analysis.notable
-    warnings = [
-        f"A worker crashed on the state with {text.damage(evaluator.describe(state), 10)}. "
-        "It counts as unsolved."
-        for state in list(notable.crashed.values())[:5]
-    ]
-    if statistics.states_unsolved:
-        warnings.append(
-            f"{text.count(statistics.states_unsolved, 'state')} (probability "
-            f"{text.chance(statistics.unsolved_probability)}) could not be solved. The means leave them out, "
-            "and the error bars and bounds allow for any outcome there. See unsolved_states in the JSON."
-        )
-    return warnings

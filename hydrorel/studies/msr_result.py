@@ -13,7 +13,8 @@ from hydrorel.reliability.notable import NotableStates, StateList
 from hydrorel.reliability.statistics import Z_95, Statistics
 from hydrorel.report.msr_summary import msr_summary
 from hydrorel.studies.cdfs import Cdfs
-from hydrorel.studies.result import Result, by_id
+from hydrorel.studies.estimate import Estimate
+from hydrorel.studies.result import NetworkResult, by_id
 
 
 @dataclass(frozen=True)
@@ -33,18 +34,10 @@ class Serviceability:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class MsrResult(Result):
+class MsrResult(Estimate, NetworkResult):
     """What the earthquake does to the network, in SI. `pipes` and `nodes` are indexed by ID."""
 
-    method: str
-    seed: int
     theta: float
-    states_solved: int
-    states_unsolved: int
-    states_enumerated: int
-    states_sampled: int
-    enumerated_probability: float
-    unsolved_probability: float
     serviceability: Serviceability
     water_lost_mean_m3s: float
     water_lost_std_m3s: float
@@ -71,7 +64,7 @@ class MsrResult(Result):
         return self._cdfs.whole(name)
 
     def __str__(self) -> str:
-        return msr_summary(self.to_dict(), self._cdfs.evaluator.network.units)
+        return msr_summary(self.to_dict(), self._network.units)
 
 
 @dataclass(frozen=True)

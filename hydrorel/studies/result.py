@@ -12,7 +12,9 @@ import numpy as np
 import pandas as pd
 
 from hydrorel.errors import HydrorelWarning
+from hydrorel.network.model import Network
 from hydrorel.report.files import as_csv, as_json, check_writable, write_files
+from hydrorel.studies.call import Call
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
@@ -27,6 +29,7 @@ class Result:
     model: str
     assumptions: list[str]
     warnings: list[str]
+    _call: Call
 
     _CSV_TABLES: ClassVar[tuple[str, ...]] = ()
 
@@ -36,6 +39,13 @@ class Result:
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of {self.model}: print it for a summary>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class NetworkResult(Result):
+    """A result about a water network."""
+
+    _network: Network
 
 
 def check_out(kind: type[Result], out: FilePath | None, *inputs: object) -> None:

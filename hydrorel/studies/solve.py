@@ -20,15 +20,16 @@ from hydrorel.network.reader import Model, read_network
 from hydrorel.report.files import check_writable, write_files
 from hydrorel.report.model_summaries import solve_summary
 from hydrorel.studies.baseline import damage_assumption, node_table, solve_baseline
+from hydrorel.studies.call import Call
 from hydrorel.studies.options import Names, listed
-from hydrorel.studies.result import FilePath, Result, by_id, check_out, deliver
+from hydrorel.studies.result import FilePath, NetworkResult, by_id, check_out, deliver
 
 if TYPE_CHECKING:
     from wntr.network import WaterNetworkModel
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SolveResult(Result):
+class SolveResult(NetworkResult):
     """One damage state, in SI. An isolated node's pressure is NaN."""
 
     leaks: list[str]
@@ -40,7 +41,6 @@ class SolveResult(Result):
     relies_on_negative_pressure: bool
     pipes: pd.DataFrame
     nodes: pd.DataFrame
-    _network: Network
     _settings: HydraulicSettings
     _state: States
     _solution: Solutions
@@ -82,6 +82,7 @@ def solve(
     The tanks of `fail_tank` are empty, and the pumps of `fail_pump` pass no water.
     `write_inp` saves that state as an .inp file. The other options are those of `msr`.
     """
+    call = Call.of("solve", locals())
     check_out(SolveResult, out, model)
     check_writable([] if write_inp is None else [Path(write_inp)], [model])
     network = read_network(model, encoding, time, tanks)
@@ -127,6 +128,7 @@ def solve(
         relies_on_negative_pressure=bool(solution.relies_on_negative_pressure[0]),
         pipes=by_id("pipe", network.pipe_ids, flows),
         nodes=node_table(network, solution),
+        _call=call,
         _network=network,
         _settings=settings,
         _state=state,

@@ -1,0 +1,5 @@
+"""The commands of the graph screens."""
+
+import typer
+
+app = typer.Typer()
