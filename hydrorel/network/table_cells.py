@@ -103,9 +103,9 @@ def _frame_sheet(frame: "pd.DataFrame", columns: Collection[str]) -> Sheet:
     if not isinstance(frame, pd.DataFrame):
         raise InputError(f"A table must be a path or a DataFrame, not {type(frame).__name__}.")
     headings = [str(column) for column in frame.columns]
-    index_name = column_name(str(frame.index.name))
-    if index_name in columns and index_name not in map(column_name, headings):
-        frame, headings = frame.reset_index(), [index_name, *headings]
+    levels = [column_name(str(name)) for name in frame.index.names]
+    if all(level in columns and level not in map(column_name, headings) for level in levels):
+        frame, headings = frame.reset_index(), [*levels, *headings]
     cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
     return Sheet("the table", _filled(enumerate([headings, *cells])))
 

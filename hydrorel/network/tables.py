@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from hydrorel.errors import InputError, closest, describe_range, some_of
 from hydrorel.network.table_cells import Sheet, Table, column_name, read_sheets
@@ -66,6 +66,12 @@ class Layout:
     columns: Mapping[str, Number | Word | Text]
     # A heading with one of these words is that column with another unit or none, as distance_m is.
     telltales: Mapping[str, str]
+    # Other headings for a column, which count where its own is missing.
+    aliases: Mapping[str, str] = field(default_factory=dict)
+    # Columns that every row must fill, as it must the key.
+    required: tuple[str, ...] = ()
+    # Rows are records, told apart by the caller: a key may come twice, and a row says something by itself.
+    records: bool = False
 
 
 @dataclass(frozen=True)
@@ -89,7 +95,7 @@ def read_rows(
     table: Table, layout: Layout, ids: Collection[str], encoding: str
 ) -> tuple[str, list[Row], list[str]]:
     """The table's name, its rows and any warnings. The model's IDs and their encoding tell its code page."""
-    headings = (layout.key, *layout.columns)
+    headings = (layout.key, *layout.columns, *layout.aliases)
     sheet, warnings = _choose_sheet(read_sheets(table, headings, ids, encoding), headings)
     place = sheet.header_place(headings)
     header, body = sheet.rows[place][1], sheet.rows[place + 1 :]
@@ -97,14 +103,14 @@ def read_rows(
     if unused:
         warnings.append(f"{sheet.name}: these columns are not used: {some_of(unused, 8)}.")
 
-    rows = _keyed_rows(sheet.name, body, header, layout.key, places.pop(layout.key))
+    rows = _keyed_rows(sheet.name, body, header, layout, places.pop(layout.key))
     cells = [
         (number, column, row[place])
         for number, row in body
         for column, place in places.items()
         if place < len(row) and row[place]
     ]
-    if not cells:
+    if not cells and not layout.records:
         raise InputError(f"{sheet.name} holds no values. Fill in one of {', '.join(layout.columns)}.")
     _check_decimal_marks(sheet, [cell for cell in cells if isinstance(layout.columns[cell[1]], Number)])
     for number, column, text in cells:
@@ -116,6 +122,9 @@ def read_rows(
             rows[number].words[column] = value
         else:
             rows[number].numbers[column] = value
+    for row in rows.values():
+        if empty := [name for name in layout.required if name not in row.numbers and name not in row.words]:
+            raise InputError(f"{row.where} has nothing under {empty[0]!r}. Fill that in, or delete the row.")
     return sheet.name, list(rows.values()), warnings
 
 
@@ -131,17 +140,24 @@ def _match_header(name: str, header: Sequence[str], layout: Layout) -> tuple[dic
     """The place of each known column, and the headings of the others."""
     run_together = {column.replace("_", ""): column for column in layout.columns}  # as "PGV (cm/s)" has it
     names = [run_together.get(name.replace("_", ""), name) for name in map(column_name, header)]
-    if layout.key not in names:
-        match = closest(layout.key, header, cutoff=0.5)
-        remedy = f"Rename {match!r} if that holds" if match else "Put that heading above"
-        raise InputError(f"{name} has no column {layout.key!r}. {remedy} the IDs.")
+    for alias, column in layout.aliases.items():
+        if alias in names and column not in names:
+            names[names.index(alias)] = column
+    known = (layout.key, *layout.columns)
+    for column in (layout.key, *layout.required):
+        if column not in names:
+            spare = [heading for heading, found in zip(header, names, strict=True) if found not in known]
+            match = closest(column, spare if layout.records else header, cutoff=0.5)
+            remedy = f"Rename {match!r} if that holds" if match else "Put that heading above"
+            held = "values" if isinstance(layout.columns.get(column), Number) else "IDs"
+            raise InputError(f"{name} has no column {column!r}. {remedy} the {held}.")
     missing = [column for column in layout.columns if column not in names]
     places, unused = {}, []
     for place, (heading, column) in enumerate(zip(header, names, strict=True)):
         if column in places:
             raise InputError(f"{name} has the column {column!r} twice. Delete one.")
         alike = (meant for word in column.split("_") if (meant := layout.telltales.get(word)) in missing)
-        if column == layout.key or column in layout.columns:
+        if column in known:
             places[column] = place
         elif meant := closest(column.replace("_percent", ""), missing, cutoff=0.8) or next(alike, None):
             raise InputError(
@@ -154,9 +170,14 @@ def _match_header(name: str, header: Sequence[str], layout: Layout) -> tuple[dic
 
 
 def _keyed_rows(
-    name: str, body: Sequence[tuple[int, Sequence[str]]], header: Sequence[str], key: str, key_place: int
+    name: str,
+    body: Sequence[tuple[int, Sequence[str]]],
+    header: Sequence[str],
+    layout: Layout,
+    key_place: int,
 ) -> dict[int, Row]:
     """Rows with no values yet, by their number."""
+    key, rows = layout.key, {}
     numbers: dict[str, int] = {}
     for number, row in body:
         where = f"{name}, row {number}"
@@ -166,13 +187,15 @@ def _keyed_rows(
                 "comma split a number, write a point."
             )
         if key_place >= len(row) or not (element := row[key_place]):
-            raise InputError(f"{where} names no {key}. Give its ID, or delete the row.")
-        if element in numbers:
+            lack = f"has nothing under {key!r}" if layout.records else f"names no {key}"
+            raise InputError(f"{where} {lack}. Give its ID, or delete the row.")
+        if element in numbers and not layout.records:
             raise InputError(
                 f"{where}: {key} {element!r} is in row {numbers[element]} too. Delete one of them."
             )
         numbers[element] = number
-    return {number: Row(f"{name}, row {number}", element, {}, {}) for element, number in numbers.items()}
+        rows[number] = Row(where, element, {}, {})
+    return rows
 
 
 def _check_decimal_marks(sheet: Sheet, cells: Sequence[_Cell]) -> None:
