@@ -1,0 +1,1 @@
+"""Degraded road networks, after Asakura and Kashiwadani."""

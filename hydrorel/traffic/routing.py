@@ -1,0 +1,272 @@
+"""The compiled loops: shortest routes in the normal network, and their repair under closures.
+
+A closure only makes links dearer, so a route that avoids every closed link stays the shortest. Only the
+nodes behind a closed link are searched again.
+
+These share one file because Numba's cache notices a change in a function's own file alone. They use plain
+loops, since array expressions take seconds to compile.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.extending import register_jitable
+
+from hydrorel.arrays import Flags, Floats, Ints
+
+_Function = TypeVar("_Function", bound=Callable[..., object])
+
+# What becomes of a pair's trips in one increment. The last two are cancelled.
+UNAFFECTED, DIVERTED, WAITED, GAVE_UP, CANCELLED_ANYWAY = range(5)
+
+
+class Graph(NamedTuple):
+    """The links out of node n are `leaving[first_leaving[n]:first_leaving[n + 1]]`, and likewise into it."""
+
+    tails: Ints
+    heads: Ints
+    centroid: Flags
+    first_leaving: Ints
+    leaving: Ints
+    first_entering: Ints
+    entering: Ints
+
+
+class Pairs(NamedTuple):
+    """The pairs that start at `origins[k]` are those from `first[k]` up to `first[k + 1]`."""
+
+    origins: Ints
+    first: Ints
+    destinations: Ints
+    trips: Floats
+    longest: Floats  # the longest perceived time at which a trip is still made
+
+
+class Loads(NamedTuple):
+    """One row per increment, each as if it held all the trips."""
+
+    flows: Floats  # by link
+    normal_flows: Floats
+    fates: Ints  # by pair
+    times: Floats  # by pair: the true time of the route taken, waiting included; 0 if cancelled
+    normal_times: Floats
+
+
+class Losses(NamedTuple):
+    """One row per state."""
+
+    increments: Ints  # by pair: how many were cancelled
+    cut_off: Flags  # by pair: no route is left at all
+    trips: Floats  # by increment, as if it held all the trips
+
+
+class Tree(NamedTuple):
+    """The shortest routes from one origin, and the room to find them."""
+
+    cost: Floats  # by node; infinite where there is no route
+    last_link: Ints  # by node; -1 for the origin, and where there is no route
+    order: Ints  # the nodes that a search settled, each after the one before it on its route
+    behind_closure: Flags  # by node: its normal route uses a closed link
+    heap_costs: Floats
+    heap_nodes: Ints
+
+    @classmethod
+    def room_for(cls, graph: Graph) -> "Tree":
+        nodes = len(graph.centroid)
+        heap = nodes + len(graph.tails)
+        whole = np.int64
+        return cls(
+            np.zeros(nodes),
+            np.zeros(nodes, whole),
+            np.zeros(nodes, whole),
+            np.zeros(nodes, bool),
+            np.zeros(heap),
+            np.zeros(heap, whole),
+        )
+
+
+def _compiled(function: _Function) -> _Function:
+    try:
+        return cast(_Function, numba.njit(cache=True)(function))
+    except RuntimeError:  # no folder can hold the cache
+        return cast(_Function, numba.njit(function))
+
+
+def _inner(function: _Function) -> _Function:
+    """Called by compiled code alone, and cached as a part of it."""
+    return cast(_Function, register_jitable(function))
+
+
+@_inner
+def _push(costs: Floats, nodes: Ints, size: int, cost: float, node: int) -> int:
+    place = size
+    while place and costs[(place - 1) >> 1] > cost:
+        parent = (place - 1) >> 1
+        costs[place], nodes[place] = costs[parent], nodes[parent]
+        place = parent
+    costs[place], nodes[place] = cost, node
+    return size + 1
+
+
+@_inner
+def _search(graph: Graph, link_costs: Floats, origin: int, tree: Tree, size: int) -> int:
+    """Dijkstra's search from the nodes in the heap. Returns how many it settled."""
+    costs, nodes = tree.heap_costs, tree.heap_nodes
+    settled = 0
+    while size:
+        cost, node = costs[0], nodes[0]
+        size -= 1
+        place, child = 0, 1
+        while child < size:
+            child += costs[child + 1] < costs[child]
+            if costs[child] >= costs[size]:
+                break
+            costs[place], nodes[place] = costs[child], nodes[child]
+            place, child = child, 2 * child + 1
+        costs[place], nodes[place] = costs[size], nodes[size]
+        if cost > tree.cost[node]:
+            continue
+        tree.order[settled] = node
+        settled += 1
+        if graph.centroid[node] and node != origin:
+            continue
+        for slot in range(graph.first_leaving[node], graph.first_leaving[node + 1]):
+            link = graph.leaving[slot]
+            head, onward = graph.heads[link], cost + link_costs[link]
+            if onward < tree.cost[head]:
+                tree.cost[head], tree.last_link[head] = onward, link
+                size = _push(costs, nodes, size, onward, head)
+    return settled
+
+
+@_inner
+def _grow(graph: Graph, link_costs: Floats, origin: int, tree: Tree) -> int:
+    for node in range(len(tree.cost)):
+        tree.cost[node], tree.last_link[node], tree.behind_closure[node] = np.inf, -1, False
+    tree.cost[origin] = 0.0
+    return _search(graph, link_costs, origin, tree, _push(tree.heap_costs, tree.heap_nodes, 0, 0.0, origin))
+
+
+@_inner
+def _mark(graph: Graph, delays: Floats, normal: Tree, reached: int, destinations: Ints) -> bool:
+    """Mark the nodes behind a closure, and say whether a destination is among them."""
+    for place in range(1, reached):
+        node = normal.order[place]
+        link = normal.last_link[node]
+        normal.behind_closure[node] = (delays[link] > 0) | normal.behind_closure[graph.tails[link]]
+    met = False
+    for node in destinations:
+        met |= normal.behind_closure[node]
+    return met
+
+
+@_inner
+def _repair(graph: Graph, link_costs: Floats, origin: int, normal: Tree, tree: Tree) -> None:
+    """Make `tree` the degraded network's, from a normal one that is marked."""
+    size = 0
+    for node in range(len(tree.cost)):
+        cost, last_link = normal.cost[node], normal.last_link[node]
+        if normal.behind_closure[node]:
+            cost, last_link = np.inf, -1
+            for slot in range(graph.first_entering[node], graph.first_entering[node + 1]):
+                link = graph.entering[slot]
+                tail = graph.tails[link]
+                passable = tail == origin or not (graph.centroid[tail] or normal.behind_closure[tail])
+                if passable and normal.cost[tail] + link_costs[link] < cost:
+                    cost, last_link = normal.cost[tail] + link_costs[link], link
+            if last_link >= 0:
+                size = _push(tree.heap_costs, tree.heap_nodes, size, cost, node)
+        tree.cost[node], tree.last_link[node] = cost, last_link
+    _search(graph, link_costs, origin, tree, size)
+
+
+@_inner
+def _drive(graph: Graph, tree: Tree, node: int, trips: float, flows: Floats, times: Floats) -> float:
+    """Put trips on the route to a node, and return the sum of its links' times."""
+    total = 0.0
+    while tree.last_link[node] >= 0:
+        link = tree.last_link[node]
+        flows[link] += trips
+        total += times[link]
+        node = graph.tails[link]
+    return total
+
+
+@_compiled
+def shortest_times(graph: Graph, pairs: Pairs, times: Floats, tree: Tree, shortest: Floats) -> None:
+    for k in range(len(pairs.origins)):
+        _grow(graph, times, pairs.origins[k], tree)
+        for pair in range(pairs.first[k], pairs.first[k + 1]):
+            shortest[pair] = tree.cost[pairs.destinations[pair]]
+
+
+@_compiled
+def load(
+    graph: Graph,
+    pairs: Pairs,
+    times: Floats,
+    delays: Floats,
+    perceived: Floats,
+    degraded: Floats,
+    normal: Tree,
+    tree: Tree,
+    loads: Loads,
+) -> None:
+    """Assign the normal and the degraded network. `perceived` and `degraded` have a row per increment."""
+    for row in range(len(perceived)):
+        flows, normal_flows = loads.flows[row], loads.normal_flows[row]
+        for k in range(len(pairs.origins)):
+            origin, first, last = pairs.origins[k], pairs.first[k], pairs.first[k + 1]
+            reached = _grow(graph, perceived[row], origin, normal)
+            if _mark(graph, delays, normal, reached, pairs.destinations[first:last]):
+                _repair(graph, degraded[row], origin, normal, tree)
+            for pair in range(first, last):
+                node, trips = pairs.destinations[pair], pairs.trips[pair]
+                if normal.cost[node] > pairs.longest[pair]:
+                    loads.fates[row, pair] = CANCELLED_ANYWAY
+                    continue
+                loads.normal_times[row, pair] = _drive(graph, normal, node, trips, normal_flows, times)
+                if not normal.behind_closure[node]:
+                    loads.fates[row, pair] = UNAFFECTED
+                    loads.times[row, pair] = _drive(graph, normal, node, trips, flows, times)
+                elif tree.cost[node] > pairs.longest[pair]:
+                    loads.fates[row, pair] = GAVE_UP
+                else:
+                    wait = _drive(graph, tree, node, 0.0, flows, delays)
+                    loads.fates[row, pair] = WAITED if wait > 0 else DIVERTED
+                    loads.times[row, pair] = wait + _drive(graph, tree, node, trips, flows, times)
+
+
+@_compiled
+def count_losses(
+    graph: Graph,
+    pairs: Pairs,
+    delays: Floats,
+    perceived: Floats,
+    first_increment: int,
+    degraded: Floats,
+    normal: Tree,
+    tree: Tree,
+    losses: Losses,
+) -> None:
+    """Add up what is cancelled under each row of `delays`. The states share each normal search."""
+    for row in range(len(perceived)):
+        for state in range(len(delays)):
+            for link in range(len(graph.tails)):
+                degraded[state, link] = perceived[row, link] + delays[state, link]
+        for k in range(len(pairs.origins)):
+            origin, first, last = pairs.origins[k], pairs.first[k], pairs.first[k + 1]
+            reached = _grow(graph, perceived[row], origin, normal)
+            for state in range(len(delays)):
+                costs = normal.cost
+                if _mark(graph, delays[state], normal, reached, pairs.destinations[first:last]):
+                    _repair(graph, degraded[state], origin, normal, tree)
+                    costs = tree.cost
+                for pair in range(first, last):
+                    cost = costs[pairs.destinations[pair]]
+                    if cost > pairs.longest[pair]:
+                        losses.increments[state, pair] += 1
+                        losses.cut_off[state, pair] = cost == np.inf
+                        losses.trips[state, first_increment + row] += pairs.trips[pair]
