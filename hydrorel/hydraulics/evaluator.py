@@ -8,7 +8,7 @@ from itertools import accumulate, compress, pairwise
 
 import numpy as np
 
-from hydrorel.arrays import Floats, States
+from hydrorel.arrays import Flags, Floats, States
 from hydrorel.hydraulics.damage import FAILED, damaged_pipes
 from hydrorel.hydraulics.settings import HydraulicSettings
 from hydrorel.hydraulics.severity import guess_severity
@@ -21,6 +21,15 @@ from hydrorel.reliability.evaluator import Evaluation
 _SHORTFALL_NOISE = 1e-6
 _OUTAGES_KEPT_OPEN = 6
 _TYPICAL_VELOCITY_MS = 1.0
+
+
+def is_served(network: Network, delivered_m3s: Floats, theta: float) -> Flags:
+    return (delivered_m3s >= (1 - theta - _SHORTFALL_NOISE) * network.demand_m3s) | ~network.consumers
+
+
+def side_by_side(sizes: Mapping[str, int]) -> dict[str, slice]:
+    edges = pairwise(accumulate(sizes.values(), initial=0))
+    return {name: slice(*edge) for name, edge in zip(sizes, edges, strict=True)}
 
 
 @dataclass(frozen=True)
@@ -48,9 +57,7 @@ class HydraulicEvaluator:
     @cached_property
     def columns(self) -> dict[str, slice]:
         """Where each quantity stands among the columns."""
-        sizes = {name: len(low) for name, (low, _) in self._limits.items()}
-        edges = pairwise(accumulate(sizes.values(), initial=0))
-        return {name: slice(*edge) for name, edge in zip(sizes, edges, strict=True)}
+        return side_by_side({name: len(low) for name, (low, _) in self._limits.items()})
 
     def evaluate(self, states: States) -> Evaluation:
         pipes, outages = len(self.network.pipe_ids), list(self.outages.values())
@@ -73,7 +80,6 @@ class HydraulicEvaluator:
         return {**damaged_pipes(self.network, state), "failures": failures}
 
     def values(self, solutions: Solutions) -> Floats:
-        enough = (1 - self.theta - _SHORTFALL_NOISE) * self.network.demand_m3s
         quantities = {
             "serviceability": solutions.serviceability,
             "water_lost": solutions.water_lost_m3s,
@@ -82,7 +88,7 @@ class HydraulicEvaluator:
             "delivered": solutions.delivered_m3s,
             "pressure": solutions.pressure_m,
             "isolated": solutions.isolated,
-            "served": (solutions.delivered_m3s >= enough) | ~self.network.consumers,
+            "served": is_served(self.network, solutions.delivered_m3s, self.theta),
         }
         return np.column_stack([quantities[name] for name in self.columns])
 

@@ -42,6 +42,8 @@ class Solutions:
     delivered_m3s: Floats  # per junction
     pressure_m: Floats  # per junction; 0 where isolated
     isolated: Flags  # per junction
+    link_flow_m3s: Floats  # per link
+    shut: Flags  # per link: closed by its status, or as a check valve or regulator closes
 
     @property
     def solved(self) -> Flags:
@@ -59,7 +61,7 @@ class Solutions:
 
 class Solver:
     def __init__(self, network: Network, settings: HydraulicSettings) -> None:
-        self._model_junctions = len(network.junction_ids)
+        self._model_junctions, self._model_links = len(network.junction_ids), len(network.link_ids)
         self._network = network = behind_check_valves(network)
         self._settings = settings
         self._attempts: Sequence[Attempt] = ATTEMPTS
@@ -154,6 +156,8 @@ class Solver:
             delivered_m3s=delivered[:, : self._model_junctions],
             pressure_m=pressure[:, : self._model_junctions],
             isolated=isolated[:, : self._model_junctions],
+            link_flow_m3s=raw.flow_m3s[:, : self._model_links],
+            shut=raw.shut[:, : self._model_links],
         )
 
     def _checks_out(self, raw: RawSolutions, pressure: Floats, delivered: Floats, isolated: Flags) -> Flags:

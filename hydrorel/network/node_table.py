@@ -1,19 +1,22 @@
 """The node table: values for single nodes."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hydrorel.arrays import Floats
 from hydrorel.network.model import Network
-from hydrorel.network.table_cells import Table
+from hydrorel.network.table_cells import Table, column_name, read_sheets
 from hydrorel.network.tables import Layout, Number, Text, read_rows
 
 _LAYOUT = Layout(
     key="node",
-    columns={"region": Text(), "supply_m3s": Number(), "weight": Number()},
-    telltales={"region": "region", "supply": "supply_m3s", "weight": "weight"},
+    columns={"region": Text(), "supply_m3s": Number(), "p_fail": Number(high=1), "weight": Number()},
+    telltales={"region": "region", "supply": "supply_m3s", "fail": "p_fail", "weight": "weight"},
 )
+# As in "supply_m3s_river_lost", or "Supply (m3/s) river lost".
+_SUPPLY_CASE = re.compile(r"supply_m[3³]_?s_(.+)")
 
 
 @dataclass(frozen=True)
@@ -23,19 +26,38 @@ class NodeTable:
     name: str
     numbers: dict[str, Floats]
     regions: list[str]
+    supply_cases: dict[str, Floats]  # in m3/s, by the name that follows supply_m3s in the heading
     warnings: list[str]
+
+    @property
+    def filled_columns(self) -> list[str]:
+        numbers = [column for column, values in self.numbers.items() if not np.isnan(values).all()]
+        return [*["region"] * any(self.regions), *numbers, *(f"supply_m3s_{c}" for c in self.supply_cases)]
 
 
 def read_node_table(table: "Table | None", network: Network) -> NodeTable:
-    size, kinds = len(network.node_ids), _LAYOUT.columns
+    size, cases = len(network.node_ids), {} if table is None else _supply_cases(table, network)
+    layout = replace(_LAYOUT, columns={**_LAYOUT.columns, **dict.fromkeys(cases, Number())})
+    kinds = layout.columns
     numbers = {column: np.full(size, np.nan) for column in kinds if isinstance(kinds[column], Number)}
     regions = [""] * size
     if table is None:
-        return NodeTable("", numbers, regions, [])
-    name, rows, warnings = read_rows(table, _LAYOUT, network.node_ids, network.encoding)
+        return NodeTable("", numbers, regions, {}, [])
+    name, rows, warnings = read_rows(table, layout, network.node_ids, network.encoding)
     for row in rows:
         node = row.resolve(network.node_index, row.key)
         regions[node] = row.words.get("region", "")
         for column, number in row.numbers.items():
             numbers[column][node] = number
-    return NodeTable(name, numbers, regions, warnings)
+    supplies = {case: numbers.pop(column) for column, case in cases.items()}
+    return NodeTable(name, numbers, regions, supplies, warnings)
+
+
+def _supply_cases(table: Table, network: Network) -> dict[str, str]:
+    """The name of each column that is a supply case, and the case's own."""
+    headings = (_LAYOUT.key, *_LAYOUT.columns)
+    for sheet in read_sheets(table, headings, network.node_ids, network.encoding):
+        header = list(map(column_name, sheet.rows[sheet.header_place(headings)][1])) if sheet.rows else []
+        if _LAYOUT.key in header:
+            return {match[0]: match[1] for match in map(_SUPPLY_CASE.fullmatch, header) if match}
+    return {}

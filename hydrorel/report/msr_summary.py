@@ -15,34 +15,46 @@ _SHARE_OF_LOSS = 1e-4
 def msr_summary(document: Document, units: Units) -> str:
     return text.page(
         [
-            _service(document, units),
-            _nodes(document, units),
+            service_lines(document, units, _damage(document, units)),
+            node_lines(document, units),
             _pipes(document, units),
-            _states(document),
+            state_lines(document),
             text.assumptions(document),
         ]
     )
 
 
-def _service(document: Document, units: Units) -> list[str]:
-    service, pipes = document["serviceability"], document["pipes"].values()
-    demand = sum(max(node["demand_m3s"], 0) for node in document["nodes"].values())
+def _damage(document: Document, units: Units) -> dict[str, str]:
+    pipes = document["pipes"].values()
+    leaks, breaks = (number(sum(pipe[kind] for pipe in pipes), 2) for kind in ("p_leak", "p_break"))
+    lost = flow(document["water_lost_mean_m3s"], units)
+    rows = {"Damage": f"on average {leaks} leaks and {breaks} breaks, which lose {lost} {units.flow_name}"}
+    if negative := document["negative_pressure_probability"]:
+        rows["Caution"] = f"in {chance(negative)} of outcomes some delivery relies on negative pressure"
+    return rows
+
+
+def heading_lines(document: Document, units: Units, ending: str = "") -> list[str]:
+    demand = flow(sum(max(node["demand_m3s"], 0) for node in document["nodes"].values()), units)
+    return text.paragraph(
+        f"{document['model']}: share of the demand of {demand} {units.flow_name} delivered{ending}"
+    )
+
+
+def service_lines(document: Document, units: Units, more: dict[str, str], ending: str = "") -> list[str]:
+    """`more` has further rows, or others in place of these. `ending` is added to the heading."""
+    service = document["serviceability"]
     cdf = document["cdfs"]["serviceability"]
     tenth = next(x for x, below in zip(cdf["value"], cdf["probability"], strict=True) if below >= 0.1)
-    leaks, breaks = (number(sum(pipe[kind] for pipe in pipes), 2) for kind in ("p_leak", "p_break"))
     rows = {
         "Intact": percent(service["intact"], 2),
         "Expected": f"{percent(service['mean'], 2)}, {_certainty(document)}",
         "Spread": f"standard deviation {percent(service['std'])}; 9 outcomes in 10 deliver "
         f"{percent(tenth)} or more",
-        "Damage": f"on average {leaks} leaks and {breaks} breaks, which lose "
-        f"{flow(document['water_lost_mean_m3s'], units)} {units.flow_name}",
+        **more,
+        "Method": _method(document),
     }
-    if negative := document["negative_pressure_probability"]:
-        rows["Caution"] = f"in {chance(negative)} of outcomes some delivery relies on negative pressure"
-    rows["Method"] = _method(document)
-    heading = f"{document['model']}: share of the demand of {flow(demand, units)} {units.flow_name} delivered"
-    return [*text.paragraph(heading), *text.facts(rows)]
+    return [*heading_lines(document, units, ending), *text.facts(rows)]
 
 
 def _certainty(document: Document) -> str:
@@ -75,7 +87,7 @@ def _method(document: Document) -> str:
     return f"{document['method']}: {', '.join(parts)}"
 
 
-def _nodes(document: Document, units: Units) -> list[str]:
+def node_lines(document: Document, units: Units) -> list[str]:
     """A node that is short in the intact network would head the list whatever the earthquake does."""
 
     def rank(item: tuple[str, Document]) -> tuple[bool, float, float]:
@@ -88,7 +100,7 @@ def _nodes(document: Document, units: Units) -> list[str]:
             name + (" (short when intact)" if node["short_when_intact"] else ""),
             flow(node["demand_m3s"], units),
             flow(node["delivered_mean_m3s"], units),
-            _with_error(node["reliability"], node["reliability_standard_error"]),
+            with_error(node["reliability"], node["reliability_standard_error"]),
         )
         for name, node in sorted(consumers, key=rank)[:5]
     ]
@@ -101,7 +113,7 @@ def _nodes(document: Document, units: Units) -> list[str]:
     return lines
 
 
-def _with_error(share: float, standard_error: float) -> str:
+def with_error(share: float, standard_error: float) -> str:
     half_width = math.ceil(_Z_95 * standard_error * 1e3) / 1e3
     return f"{percent(share)} +/- {percent(half_width)}" if half_width else percent(share)
 
@@ -118,7 +130,7 @@ def _pipes(document: Document, units: Units) -> list[str]:
     return text.table([heading, *rows], "<>>>")
 
 
-def _states(document: Document) -> list[str]:
+def state_lines(document: Document) -> list[str]:
     # In a large network no one state holds enough probability to be worth naming for it.
     least = _SHARE_OF_LOSS * (document["serviceability"]["intact"] - document["serviceability"]["mean"])
     costliest = [state for state in document["costliest_states"][:3] if state["expected_loss"] >= least]

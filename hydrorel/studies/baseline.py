@@ -61,6 +61,10 @@ def damage_assumption(settings: HydraulicSettings) -> str:
     return f"A leak is a hole of {ratio} of the diameter. A break drains both ends; no valve is shut."
 
 
+def reliability_assumption(theta: float) -> str:
+    return f"A node's reliability is its chance of getting at least {100 * (1 - theta):g}% of its demand."
+
+
 def node_table(network: Network, solution: Solutions) -> pd.DataFrame:
     """The junctions in one solved state."""
     columns = {

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from hydrorel.arrays import Floats, States
-from hydrorel.hydraulics.evaluator import HydraulicEvaluator
 from hydrorel.reliability.notable import NotableStates, StateList
 from hydrorel.reliability.statistics import Z_95, Statistics
 from hydrorel.report.msr_summary import msr_summary
 from hydrorel.studies.cdfs import Cdfs
 from hydrorel.studies.estimate import Estimate
+from hydrorel.studies.quantities import Quantities
 from hydrorel.studies.result import NetworkResult, by_id
 
 
@@ -69,9 +69,9 @@ class MsrResult(Estimate, NetworkResult):
 
 @dataclass(frozen=True)
 class Figures:
-    """The statistics of an analysis, by hydraulic quantity."""
+    """The statistics of an analysis, by quantity."""
 
-    evaluator: HydraulicEvaluator
+    evaluator: Quantities
     intact: Floats
     statistics: Statistics
 
@@ -106,7 +106,7 @@ class Figures:
             "reliability_standard_error": self.of("served", "standard_error"),
             "short_when_intact": self.of("served", "intact") == 0,
             **self._columns("delivered", "_m3s"),
-            **self._columns("pressure", "_m"),
+            **(self._columns("pressure", "_m") if "pressure" in self.evaluator.columns else {}),
             "isolated_probability": self.of("isolated", "mean"),
             "isolated_standard_error": self.of("isolated", "standard_error"),
         }
@@ -129,12 +129,12 @@ class Figures:
         }
 
 
-def unsolved_table(evaluator: HydraulicEvaluator, notable: NotableStates) -> pd.DataFrame:
+def unsolved_table(evaluator: Quantities, notable: NotableStates) -> pd.DataFrame:
     frame = _damage_table(evaluator, [*notable.crashed.values(), *notable.not_converged.values()])
     return frame.assign(
         reason=["crashed"] * len(notable.crashed) + ["not converged"] * len(notable.not_converged)
     )
 
 
-def _damage_table(evaluator: HydraulicEvaluator, states: Iterable[States]) -> pd.DataFrame:
+def _damage_table(evaluator: Quantities, states: Iterable[States]) -> pd.DataFrame:
     return pd.DataFrame(list(map(evaluator.describe, states)), columns=["leaks", "breaks", "failures"])
