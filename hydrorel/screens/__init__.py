@@ -1,0 +1,1 @@
+"""Quick answers from a network's graph alone: maximum flow, PFM-I and SRM."""
