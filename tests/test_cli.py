@@ -30,7 +30,8 @@ def test_a_command_and_its_twin_have_the_same_options_and_defaults(name):
         parameters = inspect.signature(function).parameters.values()
         return {p.name: 0 if p.default == "0:00" else p.default for p in parameters if p.name != "json"}
 
-    assert defaults(getattr(app, name)) == defaults(getattr(hydrorel, name))
+    only_in_python = {"crs": None} if name == "solve" else {}
+    assert defaults(getattr(app, name)) | only_in_python == defaults(getattr(hydrorel, name))
 
 
 def test_json_is_the_twins_result_and_all_that_is_printed(cli):
@@ -127,7 +128,7 @@ def test_solve_takes_repeated_and_listed_pipes(cli):
         ("hazard town.inp --magnitude 7 --vs30 300", "campbell1997 takes no --vs30"),
         ("hazard town.inp --magnitude 7 --fault normal", "one of strike-slip, reverse"),
         ("hazard town.inp --magnitude 7 --ground-motion bssa2014 --site soft-rock", "takes no --site"),
-        ("hazard town.inp --magnitude 7 --crs EPSG:32610", "--crs has no effect"),
+        ("hazard town.inp --magnitude 7 --crs EPSG:4326", "cannot be in WGS 84"),
         ("hazard town.inp --pgv 30 --scatter", "without --magnitude or --shakemap"),
         ("hazard town.inp --repair-rate 1 --fragility ala", "takes the place of --fragility"),
         ("hazard town.inp --pgv 30 --tank-type steel-anchored", "Nothing gives the PGA of tank T1"),
@@ -154,7 +155,8 @@ def test_bad_input_gets_one_message_and_exit_2(cli, tmp_path, monkeypatch, argum
 def test_out_writes_the_result_and_never_over_an_input(write, tmp_path):
     out = tmp_path / "new" / "results"
     result = hydrorel.msr(write(town(P1="007", J1="Château")), magnitude=7, workers=1, out=out)
-    assert sorted(path.name for path in out.iterdir()) == ["nodes.csv", "pipes.csv", "summary.json"]
+    names = " ".join(sorted(path.name for path in out.iterdir()))
+    assert names == "nodes.csv nodes.geojson pipes.csv pipes.geojson report.html summary.json"
     assert json.loads((out / "summary.json").read_text()) == result.to_dict()
     for name, table in (("pipe", result.pipes), ("node", result.nodes)):
         pd.testing.assert_frame_equal(

@@ -29,7 +29,6 @@ _NEEDS = {
     ),
     "scatter": ("magnitude", "shakemap"),
     "shakemap_uncertainty": ("shakemap",),
-    "crs": ("epicenter", "shakemap", "scatter"),
     "map_scale": ("epicenter", "scatter"),
     "out_of_service": ("facilities", "tank_type", "pump_type"),
 }
@@ -47,7 +46,7 @@ class Scenario:
         magnitude_slope: its density is proportional to exp(-slope * magnitude). 0.76 if not given.
         distance: from the earthquake to every pipe, in km. 10 if not given.
         epicenter: (x, y) in the model's coordinates, or with `crs` (longitude, latitude).
-        crs: the coordinate system of the model, as "EPSG:32610".
+        crs: the coordinate system of the model, as "EPSG:32610". GeoJSON is then in degrees.
         map_scale: metres per unit of the model's coordinates, where its pipes' lengths do not tell.
         ground_motion: campbell1997 (the default), bssa2014, or a function.
         fault: strike-slip (the default) or reverse; under bssa2014 also normal or unspecified.

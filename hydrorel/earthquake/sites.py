@@ -12,7 +12,7 @@ from hydrorel.earthquake.pipe_table import PipeTable
 from hydrorel.earthquake.scenario import Scenario
 from hydrorel.errors import InputError
 from hydrorel.network.drawing import Drawing
-from hydrorel.network.geography import Map, read_map
+from hydrorel.network.geography import Map, crs_warnings, misfit_warning, read_map
 from hydrorel.network.model import Network
 
 _LONGEST_SECTION_M = 250
@@ -67,6 +67,7 @@ def place_sites(
         for column in ("distance_km", "vs30", "pgv_cms", "pga_g")
     }
     if not (varies or scenario.scatter):
+        notes.warnings.extend(crs_warnings(network, scenario.crs))
         nowhere = np.full((len(names), 2), np.nan)
         return Sites(names, counts, own_values, Map(""), nowhere, nowhere)
 
@@ -96,7 +97,7 @@ def _check_map(on_map: Map, network: Network, scenario: Scenario, notes: Notes) 
         return
     if scenario.given("crs") or scenario.given("map_scale"):
         option = "--crs" if scenario.given("crs") else "--map-scale"
-        notes.warnings.append(f"{network.name} does not fit {option}: {on_map.misfit}. Places may be wrong.")
+        notes.warnings.append(misfit_warning(network, on_map, option))
     elif scenario.given("epicenter"):
         raise InputError(
             f"{network.name} is drawn as a schematic ({on_map.misfit}), so --epicenter cannot be placed on "

@@ -33,6 +33,15 @@ class Drawing:
         points = np.array([point for path in paths for point in path]).reshape(-1, 2)
         return cls(np.array(nodes), points, np.cumsum([0, *map(len, paths)]))
 
+    @property
+    def is_blank(self) -> bool:
+        """Some exporters put every node at 0,0."""
+        return len(np.unique(self.nodes[~np.isnan(self.nodes[:, 0])], axis=0)) < 2
+
+    def paths(self, points: Floats | None = None) -> list[Floats]:
+        """Each pipe's points, or the same rows of others that stand for them."""
+        return np.split(self.points if points is None else points, self.first_points[1:-1])
+
     def lengths(self, to_space: Callable[[Floats], Floats]) -> Floats:
         """Of each pipe as drawn, measured after `to_space`."""
         return np.add.reduceat(self._steps(to_space), self.first_points[:-1])

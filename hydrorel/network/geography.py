@@ -79,6 +79,21 @@ def read_map(network: Network, drawing: Drawing, crs: str | None, metres_per_uni
     return _judged(Map(f"in {unit}, going by the pipes' lengths", scale), network, drawing)
 
 
+def crs_warnings(network: Network, crs: str | None) -> list[str]:
+    """Check a --crs that only places the results, before the work and not after it."""
+    if crs is None:
+        return []
+    drawing = Drawing.of(network)
+    on_map = read_map(network, drawing, crs, None)
+    if drawing.is_blank:
+        return [f"{network.name} has no coordinates, so --crs has no effect."]
+    return [misfit_warning(network, on_map, "--crs")] if on_map.misfit else []
+
+
+def misfit_warning(network: Network, on_map: Map, option: str) -> str:
+    return f"{network.name} does not fit {option}: {on_map.misfit}. Places may be wrong."
+
+
 def _coordinate_system(crs: str) -> "pyproj.CRS":
     # pyproj is imported only for models that are placed on the earth.
     import pyproj

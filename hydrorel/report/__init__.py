@@ -1,1 +1,1 @@
-"""Results as terminal text and as files."""
+"""Results as terminal text, files, plots and a page."""

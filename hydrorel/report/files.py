@@ -2,16 +2,21 @@
 
 import json
 import os
+import re
 import tempfile
 import uuid
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from hydrorel.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
+
+# What a spreadsheet would run, in any width of letter. A signed number is harmless. Text that starts with
+# the guard is guarded too, so that taking one away always gives the text back.
+_FORMULA = re.compile(r"(?![-+][0-9]+(\.[0-9]+)?\Z)([\t\r']|\s*[-+=@\uff0d\uff0b\uff1d\uff20])")
 
 
 def check_writable(paths: Iterable[Path], inputs: Iterable[object] = ()) -> None:
@@ -52,12 +57,19 @@ def as_json(document: Mapping[str, object]) -> str:
 
 
 def as_csv(table: "pd.DataFrame") -> bytes:
-    lists = [name for name in table if len(table) and isinstance(table[name].iloc[0], list)]
-    text = table.assign(**{str(name): table[name].str.join(" ") for name in lists}).to_csv(
-        lineterminator="\n"
-    )
+    """An index with no name is only the row's number, and is left out."""
+    cells = table.reset_index(drop=not any(table.index.names)).rename(columns=_as_cell)
+    for name in cells.select_dtypes(exclude=["number", "bool"]):
+        cells[name] = cells[name].map(_as_cell)
+    text = cells.to_csv(index=False, lineterminator="\n")
     # Without the byte-order mark, Excel misreads letters outside ASCII.
-    return text.encode("ascii" if text.isascii() else "utf-8-sig")
+    return text.encode("ascii" if text.isascii() else "utf-8-sig", "backslashreplace")
+
+
+def _as_cell(value: Any) -> Any:
+    if isinstance(value, list | tuple):
+        value = " ".join(map(str, value))
+    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
 
 
 def _cannot_write(path: Path, error: OSError) -> InputError:

@@ -3,6 +3,7 @@
 import math
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
+from statistics import NormalDist
 from typing import Any
 
 from rich.cells import cell_len
@@ -13,6 +14,7 @@ from hydrorel.network.units import Units
 # A result as its JSON holds it.
 Document = Mapping[str, Any]
 
+Z_95 = NormalDist().inv_cdf(0.975)
 _WIDTH = 100
 
 
@@ -43,6 +45,13 @@ def chance(probability: float) -> str:
     if 0.9995 <= probability < 1:
         return "over 99.9%"
     return f"{number(100 * probability)}%"
+
+
+def with_error(share: float, standard_error: float, decimals: int = 1) -> str:
+    """The 95% half-width is rounded up, so that it claims no more than is known."""
+    steps = 10 ** (decimals + 2)
+    half_width = math.ceil(Z_95 * standard_error * steps) / steps
+    return percent(share, decimals) + (f" +/- {percent(half_width, decimals)}" if half_width else "")
 
 
 def count(amount: int, noun: str) -> str:

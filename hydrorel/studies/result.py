@@ -1,4 +1,4 @@
-"""What every result shares: its JSON document, its files and its warnings."""
+"""What every result shares: its JSON document, its files, its plots and its warnings."""
 
 import math
 import os
@@ -6,20 +6,26 @@ import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, is_dataclass
 from pathlib import Path
-from typing import Any, ClassVar, TypeAlias
+from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from hydrorel.errors import HydrorelWarning
 from hydrorel.network.model import Network
-from hydrorel.report.files import as_csv, as_json, check_writable, write_files
+from hydrorel.report import outputs
+from hydrorel.report.brief import brief
+from hydrorel.report.subject import Subject
+from hydrorel.report.text import printable
 from hydrorel.studies.call import Call
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
 FORMAT = 1
-_SUMMARY = "summary.json"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,8 +43,27 @@ class Result:
         """The JSON document. A value that does not exist is None."""
         return {"format": FORMAT, **_plain(self)}
 
+    def plot(self, kind: str | None = None, ax: "Axes | None" = None, *, of: str | None = None) -> "Figure":
+        """Draw on `ax`, or on a new figure that pyplot does not know of, and return the figure.
+
+        Args:
+            kind: as "map", "cdf" or "convergence". The result's main plot if not given.
+            of: a layer of the map, or the quantity of a CDF.
+
+        Raises:
+            InputError: the result has no such plot. The message lists those that it has.
+        """
+        from hydrorel.report.plots import plot
+
+        return plot(self._subject(), kind, ax, of)
+
     def __repr__(self) -> str:
-        return f"<{type(self).__name__} of {self.model}: print it for a summary>"
+        light = {name: _plain(v) for name, v in _public(self).items() if not isinstance(v, pd.DataFrame)}
+        return printable(f"<{type(self).__name__} of {self.model}: {brief(self._call.command, light)}>")
+
+    def _subject(self) -> Subject:
+        call, network, cdf = self._call, getattr(self, "_network", None), getattr(self, "cdf", None)
+        return Subject(call.command, call.arguments, call.hashes, self.to_dict(), network, cdf)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,21 +75,24 @@ class NetworkResult(Result):
 
 def check_out(kind: type[Result], out: FilePath | None, *inputs: object) -> None:
     if out is not None:
-        names = [_SUMMARY, *(f"{table}.csv" for table in kind._CSV_TABLES)]
-        check_writable((Path(out, name) for name in names), inputs)
+        outputs.check_folder(Path(out), kind._CSV_TABLES, issubclass(kind, NetworkResult), inputs)
 
 
 def deliver(result: Result, out: FilePath | None) -> None:
     """Write the files, then warn: a warning may be set to raise."""
     if out is not None:
-        tables = {Path(out, f"{name}.csv"): as_csv(getattr(result, name)) for name in result._CSV_TABLES}
-        write_files({**tables, Path(out, _SUMMARY): as_json(result.to_dict()).encode()})
+        tables = {name: getattr(result, name) for name in result._CSV_TABLES}
+        result.warnings.extend(outputs.write_results(Path(out), result._subject(), tables))
     for message in result.warnings:
-        warnings.warn(message, HydrorelWarning, stacklevel=3)
+        warnings.warn(printable(message), HydrorelWarning, stacklevel=3)
 
 
 def by_id(kind: str, ids: tuple[str, ...], columns: Mapping[str, Any]) -> pd.DataFrame:
     return pd.DataFrame(dict(columns), index=pd.Index(ids, name=kind, dtype=str))
+
+
+def _public(instance: Any) -> dict[str, Any]:
+    return {f.name: getattr(instance, f.name) for f in fields(instance) if not f.name.startswith("_")}
 
 
 def _plain(value: Any) -> Any:
@@ -77,7 +105,7 @@ def _plain(value: Any) -> Any:
     if isinstance(value, pd.Series):
         return {"value": value.index.tolist(), "probability": value.tolist()}
     if is_dataclass(value):
-        return {f.name: _plain(getattr(value, f.name)) for f in fields(value) if not f.name.startswith("_")}
+        return _plain(_public(value))
     if isinstance(value, dict):
         return {key: _plain(item) for key, item in value.items()}
     return [_plain(item) for item in value] if isinstance(value, list) else value

@@ -14,6 +14,7 @@ from hydrorel.hydraulics.damage import BREAK, LEAK, damaged_pipes
 from hydrorel.hydraulics.damaged_inp import damaged_inp
 from hydrorel.hydraulics.settings import ATTEMPTS, DEFAULT_LEAK_RATIO, HydraulicSettings, choose_settings
 from hydrorel.hydraulics.solver import Solutions, Solver
+from hydrorel.network.geography import crs_warnings
 from hydrorel.network.model import Network
 from hydrorel.network.outages import Outage, with_outage
 from hydrorel.network.reader import Model, read_network
@@ -74,6 +75,7 @@ def solve(
     tanks: str = "model",
     engine: str = "epanet",
     encoding: str | None = None,
+    crs: str | None = None,
     write_inp: FilePath | None = None,
     out: FilePath | None = None,
 ) -> SolveResult:
@@ -86,6 +88,7 @@ def solve(
     check_out(SolveResult, out, model)
     check_writable([] if write_inp is None else [Path(write_inp)], [model])
     network = read_network(model, encoding, time, tanks)
+    about_crs = crs_warnings(network, crs)
     state = _state(network, leak, break_)
     outage, failures = _outage(network, fail_tank, fail_pump)
     settings = choose_settings(network, engine, required_pressure, leak_ratio)
@@ -103,7 +106,7 @@ def solve(
             f"No solver setting gives a sound solution of this state. {remedy}, to run in EPANET."
         )
 
-    warnings = list(baseline.warnings)
+    warnings = [*baseline.warnings, *about_crs]
     if write_inp is not None and not network.pressures_mean_the_same_in_epanet_22:
         warnings.append(
             f"Run {write_inp} in EPANET 2.3. Version 2.2 takes this model's pressure unit or specific "

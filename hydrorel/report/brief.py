@@ -1,0 +1,34 @@
+"""A result in a few words, for its repr."""
+
+from collections.abc import Callable
+
+from hydrorel.report.text import Document, count, number, percent, with_error
+
+
+def brief(command: str, document: Document) -> str:
+    """The document need not hold its tables."""
+    words = _WORDS[command](document) if command in _WORDS else _service(document)
+    return f"{words}; {count(len(document['warnings']), 'warning')}" if document["warnings"] else words
+
+
+def _service(document: Document) -> str:
+    service = document.get("serviceability")
+    if isinstance(service, float):
+        return f"serviceability {percent(service, 2)}"
+    if not isinstance(service, dict):
+        return "print it for a summary"
+    if document["method"] == "bnb":
+        return f"serviceability {percent(service['mean'], 2)} in the likeliest states alone"
+    return f"serviceability {with_error(service['mean'], service['standard_error'], 2)}"
+
+
+def _hazard(document: Document) -> str:
+    leaks, breaks = (number(document[f"expected_{kind}"]) for kind in ("leaks", "breaks"))
+    return f"{leaks} leaks and {breaks} breaks expected"
+
+
+def _check(document: Document) -> str:
+    return f"{count(document['pipes'], 'pipe')}, {count(document['junctions'], 'junction')}"
+
+
+_WORDS: dict[str, Callable[[Document], str]] = {"hazard": _hazard, "check": _check}

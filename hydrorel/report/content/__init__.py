@@ -1,0 +1,27 @@
+"""What each command's result has to show: its answer, map layers, charts and tables."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from hydrorel.report.content.generic import generic_content
+from hydrorel.report.content.model import check_content, hazard_content, solve_content
+from hydrorel.report.content.parts import Content
+from hydrorel.report.content.service import service_content
+from hydrorel.report.subject import Subject
+
+_BY_COMMAND: dict[str, Callable[[Subject], Content]] = {
+    "msr": service_content,
+    "hazard": hazard_content,
+    "solve": solve_content,
+    "check": check_content,
+}
+
+
+def content_of(subject: Subject) -> Content:
+    """Empty layers and tables are left out."""
+    content = _BY_COMMAND.get(subject.command, generic_content)(subject)
+    return replace(
+        content,
+        layers=[layer for layer in content.layers if layer.shades],
+        tables=[table for table in content.tables if len(table.order)],
+    )

@@ -1,0 +1,143 @@
+"""What every page about an estimate says of how sure it is."""
+
+import numpy as np
+
+from hydrorel.arrays import Floats
+from hydrorel.errors import InputError
+from hydrorel.report import text
+from hydrorel.report.content.parts import Axis, Chart, Series
+from hydrorel.report.content.records import Records
+from hydrorel.report.msr_summary import _method, _span
+from hydrorel.report.subject import Subject
+from hydrorel.report.text import Document
+
+DELIVERED = "Share of demand delivered"
+_INPUTS = "The ground motion and the repair rates are far less certain, and no figure here allows for that."
+# Even steps, and finer ones in the lower tail.
+_LEVELS = np.union1d(np.linspace(0, 1, 501), np.geomspace(1e-6, 1e-2, 60))
+
+
+def expectation(document: Document, subject: str) -> str:
+    """The answer, after words such as "After an earthquake, the network". Under bnb it is the bounds."""
+    service = document["serviceability"]
+    mean, intact = (text.percent(service[figure], 2) for figure in ("mean", "intact"))
+    bounds = _span(service["lower_bound"], service["upper_bound"])
+    if is_biased(document):
+        return (
+            f"{subject} is expected to deliver from {bounds} of its demand, against {intact} with no damage. "
+            f"The likeliest states alone give {mean}, which flatters it."
+        )
+    if service["lower_bound"] == service["upper_bound"]:
+        certainty = "no sampling error"
+    elif document["states_sampled"]:
+        certainty = f"95% interval {_span(service['interval_low'], service['interval_high'])}"
+    else:
+        certainty = f"certainly {bounds}"
+    return (
+        f"{subject} is expected to deliver {mean} of its demand ({certainty}), "
+        f"against {intact} with no damage."
+    )
+
+
+def is_biased(document: Document) -> bool:
+    return document.get("method") == "bnb" and document.get("enumerated_probability") != 1
+
+
+def caveat(document: Document) -> str:
+    if is_biased(document):
+        return f"The most damaged states are left out, so these figures flatter the network. {_INPUTS}"
+    if document.get("states_sampled") == 0:
+        return f"Nothing was sampled. {_INPUTS.replace('far less certain', 'uncertain')}"
+    return f"Intervals and ± are at 95%, and cover the sampling alone. {_INPUTS}"
+
+
+def method(document: Document) -> str:
+    if "states_enumerated" in document:
+        return _method(document)
+    return f"{text.count(document['states_solved'], 'state')} solved" if "states_solved" in document else ""
+
+
+def convergence(document: Document, what: str = "Expected share delivered", percent: bool = True) -> Chart:
+    points = Records(document["convergence"])
+    states, mean, low, high = (points[key] for key in ("states", "mean", "interval_low", "interval_high"))
+    series = [
+        Series("Certain bounds", states, None, points["lower_bound"], points["upper_bound"], colour=-1),
+        Series("Estimate", states, mean, style="line" if len(states) > 1 else "points"),
+    ]
+    sampled = states > document["states_enumerated"]
+    note = "The likeliest states come first and are the least damaged, so the estimate starts high."
+    limits = None
+    if sampled.any():
+        style = "line" if sampled.sum() > 1 else "points"
+        series.insert(1, Series("95% interval", states[sampled], None, low[sampled], high[sampled], style))
+        note = f"{note} Sampling then takes in the rest." if document["states_enumerated"] else ""
+        # The bounds can span everything, and would flatten the rest.
+        late = np.flatnonzero(sampled)[sampled.sum() // 3 :]
+        bottom, top = min(low[late].min(), mean.min()), max(high[late].max(), mean.max())
+        margin = 0.25 * (top - bottom)
+        limits = (max(bottom - margin, 0), min(top + margin, 1 + margin / 8)) if margin else None
+    if limits and points["lower_bound"][-1] < limits[0]:
+        del series[0]
+    x, y = Axis("States solved", log=True), Axis(what, percent=percent, limits=limits)
+    return Chart("convergence", "How the estimate settled", note, x, y, series)
+
+
+def distribution(subject: Subject, name: str) -> tuple[Floats, Floats]:
+    """Rising values x, and P(X <= x)."""
+    if subject.cdf is not None:
+        whole = subject.cdf(name)
+        return np.array(whole.index), np.array(whole)
+    if name not in (kept := subject.document["cdfs"]):
+        raise InputError(f"This result has no CDF of {name!r}, only of {', '.join(kept)}.")
+    return np.array(kept[name]["value"]), np.array(kept[name]["probability"])
+
+
+def exceedance(subject: Subject) -> Chart:
+    values, below = distribution(subject, "serviceability")
+    kept = _steps(below)
+    at_least = 1 - np.concatenate([[0], below[:-1]])
+    # The curve starts a little before the outcomes that are not too rare to see.
+    start = max(np.floor(20 * values[np.searchsorted(below, 1e-3)] - 1) / 20, 0)
+    x, y = np.r_[0, values[kept], values[-1]], np.r_[1, at_least[kept], 0]
+    intact = np.full(2, subject.document["serviceability"]["intact"])
+    return Chart(
+        "exceedance",
+        "Chance of delivering at least a given share",
+        _about_outcomes(subject.document),
+        Axis(DELIVERED, percent=True, limits=(start, 1 + (1 - start) / 50)),
+        Axis("Chance of at least this share", percent=True, limits=(0, 1.02)),
+        [
+            Series("After the earthquake", x, y, style="pre"),
+            Series("With no damage", intact, np.array([0.0, 1.0]), style="dashed", colour=-1),
+        ],
+    )
+
+
+def cdf(subject: Subject, name: str) -> Chart:
+    values, below = distribution(subject, name)
+    kept, units = _steps(below), subject.network.units
+    quantity, _, element = name.partition(":")
+    label, unit = {
+        "serviceability": (DELIVERED, 1.0),
+        "water_lost": (f"Water lost, {units.flow_name}", units.flow_m3s),
+        "flow": (f"Flow in pipe {element}, {units.flow_name}", units.flow_m3s),
+        "delivered": (f"Delivered at node {element}, {units.flow_name}", units.flow_m3s),
+        "pressure": (f"Pressure at node {element}, {units.pressure_name}", units.pressure_m),
+    }[quantity]
+    series = Series("", np.r_[values[0], values[kept]] / unit, np.r_[0, below[kept]], style="post")
+    x = Axis(label, percent=quantity == "serviceability")
+    y = Axis("Chance of this or less", percent=True, limits=(0, 1.02))
+    return Chart("cdf", "", _about_outcomes(subject.document), x, y, [series])
+
+
+def _steps(below: Floats) -> list[int]:
+    """Few enough to draw. The step before each is kept too, so that no jump moves."""
+    reached = np.searchsorted(below, _LEVELS).clip(max=len(below) - 1)
+    return sorted({*reached.tolist(), *(reached - 1).clip(min=0).tolist(), len(below) - 1})
+
+
+def _about_outcomes(document: Document) -> str:
+    solved = f"From {text.count(document['states_solved'], 'state')}, each weighed by its probability."
+    if is_biased(document):
+        return f"{solved} The most damaged states are left out, so the true curve is worse."
+    return f"{solved} Rare outcomes may not have been drawn." if document["states_sampled"] else solved

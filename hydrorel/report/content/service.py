@@ -1,0 +1,169 @@
+"""The page of a study of service after an earthquake: msr, and the screens that answer as it does."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hydrorel.network.units import Units
+from hydrorel.report import text
+from hydrorel.report.content import estimates, layers
+from hydrorel.report.content import pipes as about_pipes
+from hydrorel.report.content.parts import Column, Content, Fact, Layer, Table
+from hydrorel.report.content.records import Records, chance, column
+from hydrorel.report.subject import Subject
+from hydrorel.report.text import Document, percent
+
+_SHARE_OF_LOSS = 1e-4
+_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def service_content(subject: Subject) -> Content:
+    document, network = subject.document, subject.network
+    units = network.units
+    pipes, nodes = about_pipes.pipes_of(subject), Records.by_id(document["nodes"], network.junction_ids)
+    pipe_columns = [
+        *about_pipes.sizes(network),
+        about_pipes.failure_chance(pipes),
+        pipes.chances("Break", "p_break"),
+        *(
+            pipes.flows(name, key, units)
+            for name, key in (("Intact flow", "flow_intact_m3s"), ("Mean flow", "flow_mean_m3s"))
+            if pipes.has(key)
+        ),
+    ]
+    node_columns = _node_columns(nodes, units)
+    return Content(
+        title="Water service after an earthquake",
+        answer=estimates.expectation(document, f"{about_pipes.after_earthquake(subject)}, the network"),
+        caveat=estimates.caveat(document),
+        facts=_facts(subject, pipes, nodes),
+        cautions=_cautions(document),
+        layers=[_reliability_layer(document, nodes), about_pipes.failure_layer(pipes)],
+        details={"pipe": pipe_columns, "node": node_columns},
+        charts=[estimates.exceedance(subject), estimates.convergence(document)],
+        tables=[
+            _node_table(nodes, node_columns),
+            about_pipes.likeliest_to_fail(pipes, pipe_columns),
+            about_pipes.facility_table(subject),
+            *_state_tables(document),
+            _unsolved_table(document),
+        ],
+        method=estimates.method(document),
+    )
+
+
+def _facts(subject: Subject, pipes: Records, nodes: Records) -> list[Fact]:
+    document, units = subject.document, subject.network.units
+    values, below = estimates.distribution(subject, "serviceability")
+    demand = f"{text.flow(subject.network.total_demand_m3s, units)} {units.flow_name}"
+    consumers = nodes["demand_m3s"] > 0
+    facts = [
+        Fact("Expected delivery", percent(document["serviceability"]["mean"]), f"of a demand of {demand}"),
+        Fact("A bad outcome", percent(values[np.searchsorted(below, 0.1)]), "9 in 10 deliver this or more"),
+        Fact(
+            "Nodes left short",
+            text.number(float((1 - nodes["reliability"][consumers]).sum())),
+            f"of {consumers.sum():,} with demand, on average",
+        ),
+    ]
+    if "water_lost_mean_m3s" in document:
+        lost = f"{text.flow(document['water_lost_mean_m3s'], units)} {units.flow_name}"
+        facts.append(Fact("Water lost", lost, "through the damage, on average"))
+    if estimates.is_biased(document):
+        facts = [replace(fact, note=f"{fact.note}, in the likeliest states alone") for fact in facts]
+    return [*facts, about_pipes.expected_damage(pipes)]
+
+
+def _cautions(document: Document) -> list[str]:
+    if not (negative := document.get("negative_pressure_probability")):
+        return []
+    return [
+        f"In {chance(negative)} of outcomes, some of the water delivered passes a junction under negative "
+        "pressure. A real pipe may draw air there, and deliver less."
+    ]
+
+
+def _reliability_layer(document: Document, nodes: Records) -> Layer:
+    consumers, short = nodes["demand_m3s"] > 0, nodes["short_when_intact"] == 1
+    reliability = layers.only(nodes["reliability"], consumers & ~short)
+    shades = [
+        *layers.graded(reliability, layers.as_percent, layers.SHARE_BREAKS, low_is_heavy=True),
+        layers.marked("short even when intact", consumers & short, layers.APART, 0.4),
+        layers.no_demand(~consumers),
+    ]
+    note = f"The chance that a node gets at least {layers.as_percent(1 - document['theta'])} of its demand."
+    return layers.layer("reliability", "Node reliability", "node", shades, note)
+
+
+def _node_columns(nodes: Records, units: Units) -> list[Column]:
+    columns = [
+        nodes.shares("Reliability", "reliability", "reliability_standard_error"),
+        nodes.flows("Demand", "demand_m3s", units),
+        nodes.flows("Mean delivered", "delivered_mean_m3s", units),
+    ]
+    if nodes.has("pressure_mean_m"):
+        columns += [
+            nodes.pressures("Intact pressure", "pressure_intact_m", units),
+            nodes.pressures("Mean pressure", "pressure_mean_m", units),
+            nodes.shares("Cut off", "isolated_probability", "isolated_standard_error"),
+        ]
+    return columns
+
+
+def _node_table(nodes: Records, columns: list[Column]) -> Table:
+    """A node that is short in the intact network would head the list whatever the earthquake does."""
+    consumers, short = nodes["demand_m3s"] > 0, nodes["short_when_intact"] == 1
+    order = np.lexsort((-nodes["demand_m3s"], nodes["reliability"].round(3), short))
+    note = ""
+    if count := int((short & consumers).sum()):
+        note = f"Short even with no damage, and so listed last: {text.count(count, 'node')}."
+    return Table(
+        "Least reliable nodes", note, [nodes.names("Node"), *columns], order[consumers[order]], "node"
+    )
+
+
+def _state_tables(document: Document) -> list[Table]:
+    # In a large network no one state holds enough probability to be worth naming for it.
+    loss = document["serviceability"]["intact"] - document["serviceability"]["mean"]
+    costly = [s for s in document["costliest_states"] if s["expected_loss"] >= _SHARE_OF_LOSS * loss > 0]
+    costliest, worst = Records(costly), Records(document["worst_states"])
+    adds = column("Adds, percentage points", 100 * costliest["expected_loss"])
+    return [
+        Table(
+            "States that add most to the expected loss",
+            "A state is one pattern of damage. It adds its probability times the service that it loses.",
+            [*_state_columns(costliest), adds],
+            range(len(costliest.rows)),
+        ),
+        Table(
+            "States that deliver least",
+            "Of those solved. Worse ones may exist." * (document["enumerated_probability"] < 1),
+            _state_columns(worst),
+            range(len(worst.rows)),
+        ),
+    ]
+
+
+def _state_columns(states: Records) -> list[Column]:
+    columns = [_damage(states), states.numbers("Delivered", "serviceability", percent)]
+    known = states.has("log10_probability")
+    return columns + [states.numbers("Probability", "log10_probability", _state_chance)] * known
+
+
+def _unsolved_table(document: Document) -> Table:
+    states = Records(document.get("unsolved_states", []))
+    note = "The means leave these out. The intervals and bounds allow for any outcome in them."
+    return Table(
+        "Unsolved states", note, [_damage(states), states.words("Why", "reason")], range(len(states.rows))
+    )
+
+
+def _damage(states: Records) -> Column:
+    return Column("Damage", [text.damage(state, 4) for state in states.rows])
+
+
+def _state_chance(log10: float) -> str:
+    """On a large network, a state's probability is too small for a float."""
+    if log10 >= -6:
+        return chance(10**log10)
+    return "about 1 in 10" + f"{-log10:.0f}".translate(_RAISED)

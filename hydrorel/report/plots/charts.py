@@ -1,0 +1,81 @@
+"""Drawing a chart on Matplotlib axes."""
+
+from typing import Any
+
+import matplotlib.axis
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
+
+from hydrorel.report.content.parts import Axis, Chart, Series
+from hydrorel.report.text import printable
+
+# Okabe and Ito's colours, which stay apart without full colour vision. The last is for what is only context.
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#7a838c")
+_MARKERS = "osD^vP"
+
+
+def literal(text: str) -> str:
+    """Between two dollar signs, Matplotlib would read an ID as mathematics."""
+    return printable(text).replace("$", r"\$")
+
+
+def draw_chart(ax: Axes, chart: Chart) -> None:
+    entries = {literal(series.label): _draw_series(ax, series) for series in chart.series}
+    entries.pop("", None)
+    ax.set_xscale("log" if chart.x.log else "linear")
+    ax.set(xlim=chart.x.limits, ylim=chart.y.limits)
+    _label(ax.xaxis, chart.x)
+    _label(ax.yaxis, chart.y)
+    if sum(map(len, chart.x.words)) > 50:
+        for label in ax.get_xticklabels():
+            label.set(rotation=30, horizontalalignment="right", rotation_mode="anchor")
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.grid(axis="x" if chart.y.words else "both", color="#e3e7eb", linewidth=0.7)
+    ax.set_axisbelow(True)
+    if len(entries) > 1 or chart.legend_title:
+        title = literal(chart.legend_title)
+        ax.legend(entries.values(), entries, title=title, fontsize="small", edgecolor="none", framealpha=0.85)
+
+
+def _draw_series(ax: Axes, series: Series) -> Any:
+    x, y, low, high = series.x, series.y, series.low, series.high
+    colour = _COLOURS[-1 if series.colour < 0 else series.colour % (len(_COLOURS) - 1)]
+    marker = _MARKERS[series.colour % len(_MARKERS)]
+    drawn: Any = None
+    if series.style == "bars":
+        assert y is not None
+        drawn = ax.barh(x, y, height=0.65, color=colour)
+        if low is not None and high is not None:
+            ax.hlines(x, low, high, color="black", linewidth=1)
+        return drawn
+    if low is not None and high is not None:
+        if series.style in ("points", "joined"):
+            drawn = ax.vlines(x, low, high, color=colour, linewidth=1.4)
+        else:
+            drawn = ax.fill_between(
+                x, low, high, color=colour, alpha=0.16 if series.colour < 0 else 0.25, lw=0
+            )
+    if y is None:
+        return drawn
+    looks: dict[str, dict[str, Any]] = {
+        "line": {},
+        "dashed": {"linestyle": "--", "linewidth": 1.1},
+        "points": {"linestyle": "none", "marker": marker},
+        "joined": {"marker": marker},
+        "pre": {"drawstyle": "steps-pre"},
+        "post": {"drawstyle": "steps-post"},
+    }
+    return ax.plot(x, y, **{"color": colour, "linewidth": 1.8, "markersize": 4.5, **looks[series.style]})[0]
+
+
+def _label(drawn: matplotlib.axis.Axis, axis: Axis) -> None:
+    drawn.set_label_text(literal(axis.label))
+    if axis.words:
+        drawn.set_ticks(range(len(axis.words)), list(map(literal, axis.words)))
+        return
+    if axis.log:
+        drawn.set_minor_formatter(NullFormatter())
+    else:
+        drawn.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    factor, sign = (100, "%") if axis.percent else (1, "")
+    drawn.set_major_formatter(FuncFormatter(lambda value, _: f"{round(factor * value, 10):z,.10g}{sign}"))

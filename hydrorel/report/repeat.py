@@ -1,0 +1,91 @@
+"""What it takes to repeat a run: the command, the inputs' hashes and the versions."""
+
+import contextlib
+import hashlib
+import importlib.metadata
+import os
+import platform
+import shlex
+import subprocess
+from collections.abc import Mapping
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hydrorel.network.files import LARGEST_FILE_MB
+
+_POSITIONAL = ("model", "net", "trips")
+# These change where and how fast, but not what.
+_WITHOUT_EFFECT = ("out", "write_inp", "progress", "workers", "scheduler")
+_PACKAGES = ("hydrorel", "owa-epanet", "epyt", "wntr", "numpy", "scipy", "numba", "pyproj")
+
+
+def input_hashes(arguments: Mapping[str, Any]) -> dict[str, str]:
+    """The SHA-256 of each file that an argument names. The study itself reports any that it cannot read."""
+    hashes = {}
+    for value in _effective(arguments).values():
+        parts = [value, *value.split(",")] if isinstance(value, str) else _several(value)
+        for path in (os.fspath(part) for part in parts if isinstance(part, str | os.PathLike)):
+            with contextlib.suppress(OSError, ValueError):
+                if Path(path).is_file() and Path(path).stat().st_size <= LARGEST_FILE_MB * 10**6:
+                    hashes[path] = hashlib.sha256(Path(path).read_bytes()).hexdigest()
+    return hashes
+
+
+def command_line(command: str, arguments: Mapping[str, Any]) -> str | None:
+    """Defaults are spelt out. None if an argument is a Python object, which no command can give."""
+    given = _effective(arguments)
+    if not all(_is_plain(part) for value in given.values() for part in _several(value)):
+        return None
+    words = ["hydrorel", *command.split(), *(str(given.pop(name)) for name in _POSITIONAL if name in given)]
+    for name, value in given.items():
+        flag, texts = "--" + name.strip("_").replace("_", "-"), list(map(_typed, _several(value)))
+        if value is True:
+            words.append(flag)
+        elif any("," in text for text in texts):
+            words += [word for text in texts for word in (flag, text)]
+        elif texts:
+            words += [flag, ",".join(texts)]
+    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+
+
+def python_call(command: str, arguments: Mapping[str, Any]) -> str:
+    def shown(value: Any) -> str:
+        if isinstance(value, list | tuple | np.ndarray | range):
+            return f"[{', '.join(map(shown, value))}]"
+        if isinstance(value, str | os.PathLike):
+            return repr(str(value))
+        return str(value) if _is_plain(value) else f"<{getattr(value, '__name__', type(value).__name__)}>"
+
+    listed = ", ".join(f"{name}={shown(value)}" for name, value in _effective(arguments).items())
+    return f"hydrorel.{command.replace(' ', '.')}({listed})"
+
+
+def versions() -> dict[str, str]:
+    found = {}
+    for package in _PACKAGES:
+        with contextlib.suppress(importlib.metadata.PackageNotFoundError):
+            found[package] = importlib.metadata.version(package)
+    return found | {"Python": f"{platform.python_version()} on {platform.system()} {platform.machine()}"}
+
+
+def _effective(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    return {
+        name: value
+        for name, value in arguments.items()
+        if name not in _WITHOUT_EFFECT and value is not None and value is not False
+    }
+
+
+def _several(value: Any) -> list[Any]:
+    return list(value) if isinstance(value, list | tuple | set | np.ndarray | range) else [value]
+
+
+def _typed(value: Any) -> str:
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def _is_plain(value: Any) -> bool:
+    return isinstance(value, str | os.PathLike | Real)

@@ -1,0 +1,39 @@
+"""All that files, plots and the page may know of a result."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from hydrorel.network.drawing import Drawing
+from hydrorel.network.geography import Map, read_map
+from hydrorel.network.model import Network
+from hydrorel.report.text import Document
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    command: str
+    arguments: Mapping[str, Any]
+    hashes: Mapping[str, str]  # of the input files, by path
+    document: Document
+    water: Network | None
+    cdf: "Callable[[str], pd.Series[float]] | None" = None  # a whole CDF, where the document's is thinned
+
+    @property
+    def network(self) -> Network:
+        assert self.water is not None
+        return self.water
+
+    @cached_property
+    def drawing(self) -> Drawing:
+        return Drawing.of(self.network)
+
+    @cached_property
+    def on_map(self) -> Map:
+        crs, scale = (self.arguments.get(name) for name in ("crs", "map_scale"))
+        # A sweep may try several scales.
+        return read_map(self.network, self.drawing, crs, scale if isinstance(scale, int | float) else None)
