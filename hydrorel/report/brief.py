@@ -8,6 +8,7 @@ from hydrorel.report.text import Document, count, number, percent, with_error
 def brief(command: str, document: Document) -> str:
     """The document need not hold its tables."""
     words = _WORDS[command](document) if command in _WORDS else _service(document)
+    words += " in the likeliest states alone" * (document.get("method") == "bnb")
     return f"{words}; {count(len(document['warnings']), 'warning')}" if document["warnings"] else words
 
 
@@ -17,8 +18,8 @@ def _service(document: Document) -> str:
         return f"serviceability {percent(service, 2)}"
     if not isinstance(service, dict):
         return "print it for a summary"
-    if document["method"] == "bnb":
-        return f"serviceability {percent(service['mean'], 2)} in the likeliest states alone"
+    if document.get("method") == "bnb":
+        return f"serviceability {percent(service['mean'], 2)}"
     return f"serviceability {with_error(service['mean'], service['standard_error'], 2)}"
 
 
@@ -31,4 +32,13 @@ def _check(document: Document) -> str:
     return f"{count(document['pipes'], 'pipe')}, {count(document['junctions'], 'junction')}"
 
 
-_WORDS: dict[str, Callable[[Document], str]] = {"hazard": _hazard, "check": _check}
+def _roads(document: Document) -> str:
+    return f"{number(document['cancelled_trips'])} of {number(document['total_trips'])} trips cancelled"
+
+
+_WORDS: dict[str, Callable[[Document], str]] = {
+    "hazard": _hazard,
+    "check": _check,
+    "roads assign": _roads,
+    "roads reliability": _roads,
+}

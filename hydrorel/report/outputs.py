@@ -15,7 +15,10 @@ _SUMMARY, _REPORT = "summary.json", "report.html"
 _FILE_STEMS = {"candidates": "pipes"}
 _MAPPED = {"pipes": "pipe", "nodes": "node"}
 # Of every analysis, so that what an earlier one left can be named.
-_TABLES = ("pipes", "nodes", "facilities", "curve", "table", "regions", "links", "pairs", "states")
+_TABLES = (
+    *("pipes", "nodes", "facilities", "curve", "table", "regions"),
+    *("links", "pairs", "counts", "worst_pairs", "thetas", "states"),
+)
 
 
 def check_folder(folder: Path, tables: Iterable[str], mapped: bool, inputs: Iterable[object]) -> None:

@@ -1,11 +1,13 @@
 """What every page about an estimate says of how sure it is."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from hydrorel.arrays import Floats
+from hydrorel.arrays import Floats, Ints
 from hydrorel.errors import InputError
 from hydrorel.report import text
-from hydrorel.report.content.parts import Axis, Chart, Series
+from hydrorel.report.content.parts import Axis, Chart, Column, Fact, Series
 from hydrorel.report.content.records import Records
 from hydrorel.report.msr_summary import _method, _span
 from hydrorel.report.subject import Subject
@@ -13,6 +15,7 @@ from hydrorel.report.text import Document
 
 DELIVERED = "Share of demand delivered"
 _INPUTS = "The ground motion and the repair rates are far less certain, and no figure here allows for that."
+_MOST_BARS = 12
 # Even steps, and finer ones in the lower tail.
 _LEVELS = np.union1d(np.linspace(0, 1, 501), np.geomspace(1e-6, 1e-2, 60))
 
@@ -80,6 +83,29 @@ def convergence(document: Document, what: str = "Expected share delivered", perc
         del series[0]
     x, y = Axis("States solved", log=True), Axis(what, percent=percent, limits=limits)
     return Chart("convergence", "How the estimate settled", note, x, y, series)
+
+
+def bars(
+    kind: str, title: str, axis: Axis, records: Records, key: str, ends: tuple[Floats, Floats], order: Ints
+) -> list[Chart]:
+    """Of the first rows, from the top down. None if there are no rows."""
+    rows = order[:_MOST_BARS][::-1]
+    series = Series(
+        "", np.arange(len(rows), dtype=float), records[key][rows], ends[0][rows], ends[1][rows], "bars"
+    )
+    names = Axis("", words=[records.ids[row] for row in rows])
+    note = "The lines are 95% intervals." if (ends[1][rows] - ends[0][rows] > 1e-9).any() else ""
+    return [Chart(kind, title, note, axis, names, [series])] if len(rows) else []
+
+
+def interval_column(records: Records) -> Column:
+    ends = zip(records["interval_low"].tolist(), records["interval_high"].tolist(), strict=True)
+    texts = [_span(low, high) if high - low > 1e-9 else "exact" for low, high in ends]
+    return Column("95% interval", texts, records["interval_low"])
+
+
+def of_likeliest_states(facts: list[Fact]) -> list[Fact]:
+    return [replace(fact, note=f"{fact.note}, in the likeliest states alone") for fact in facts]
 
 
 def distribution(subject: Subject, name: str) -> tuple[Floats, Floats]:

@@ -29,6 +29,13 @@ class Records:
     def __getitem__(self, key: str) -> Floats:
         return np.array([row.get(key) for row in self.rows], dtype=float)
 
+    def adding(self, **columns: Floats) -> "Records":
+        added = zip(*(values.tolist() for values in columns.values()), strict=True)
+        rows = [
+            {**row, **dict(zip(columns, new, strict=True))} for row, new in zip(self.rows, added, strict=True)
+        ]
+        return Records(rows, self.ids)
+
     def has(self, key: str) -> bool:
         return any(row.get(key) is not None for row in self.rows)
 
@@ -54,12 +61,15 @@ class Records:
         return column(f"{title}, {units.pressure_name}", self[key] / units.pressure_m, "{:z,.1f}".format)
 
     def shares(self, title: str, key: str, error: str, decimals: int = 1) -> Column:
-        return self._estimates(title, key, error, lambda share, spread: share_text(share, spread, decimals))
+        return self.estimates(title, key, error, lambda share, spread: share_text(share, spread, decimals))
 
     def points(self, title: str, key: str, error: str) -> Column:
-        return self._estimates(f"{title}, points", key, error, points_text)
+        return self.estimates(f"{title}, points", key, error, points_text)
 
-    def _estimates(self, title: str, key: str, error: str, show: Callable[[float, float], str]) -> Column:
+    def estimates(
+        self, title: str, key: str, error: str, show: Callable[[float, float], str] | None = None
+    ) -> Column:
+        show = show or estimate_text
         pairs = zip(self[key].tolist(), np.nan_to_num(self[error]).tolist(), strict=True)
         return Column(title, [NONE if math.isnan(v) else show(v, spread) for v, spread in pairs], self[key])
 
@@ -90,11 +100,18 @@ def share_text(share: float, standard_error: float, decimals: int = 1) -> str:
 
 
 def points_text(change: float, standard_error: float) -> str:
-    """A change of a share in percentage points, to the second digit of its 95% half-width."""
-    half_width = 100 * Z_95 * standard_error
-    if half_width < 1e-9:
-        return text.number(100 * change)
+    """A change of a share, in percentage points."""
+    return estimate_text(100 * change, 100 * standard_error)
+
+
+def estimate_text(value: float, standard_error: float) -> str:
+    """To the second digit of its 95% half-width, which is rounded up."""
+    if (half_width := Z_95 * standard_error) < 1e-9:
+        return amount(value)
     decimals = min(max(1 - math.floor(math.log10(half_width)), 0), 5)
-    return (
-        f"{100 * change:z.{decimals}f} ± {math.ceil(half_width * 10**decimals) / 10**decimals:.{decimals}f}"
-    )
+    return f"{value:z,.{decimals}f} ± {math.ceil(half_width * 10**decimals) / 10**decimals:,.{decimals}f}"
+
+
+def amount(value: float) -> str:
+    """A whole number has no decimals."""
+    return f"{value:z,.0f}" if abs(value - round(value)) < 1e-9 else text.number(value)

@@ -1,7 +1,5 @@
 """The page of a study of service after an earthquake: msr, and the screens that answer as it does."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from hydrorel.network.units import Units
@@ -70,7 +68,7 @@ def _facts(subject: Subject, pipes: Records, nodes: Records) -> list[Fact]:
         lost = f"{text.flow(document['water_lost_mean_m3s'], units)} {units.flow_name}"
         facts.append(Fact("Water lost", lost, "through the damage, on average"))
     if estimates.is_biased(document):
-        facts = [replace(fact, note=f"{fact.note}, in the likeliest states alone") for fact in facts]
+        facts = estimates.of_likeliest_states(facts)
     return [*facts, about_pipes.expected_damage(pipes)]
 
 

@@ -52,6 +52,7 @@ def as_html(subject: Subject, file_names: Sequence[str]) -> bytes:
         hashes=_hashes(subject),
         versions=repeat.versions(),
         file_names=file_names,
+        is_water=subject.water is not None,
         rows_kept=_ROWS_KEPT,
         rows_shown=_ROWS_SHOWN,
         style=Markup(_asset("report.css")),

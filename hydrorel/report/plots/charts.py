@@ -12,6 +12,7 @@ from hydrorel.report.text import printable
 # Okabe and Ito's colours, which stay apart without full colour vision. The last is for what is only context.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#7a838c")
 _MARKERS = "osD^vP"
+_LONGEST_WORD = 32
 
 
 def literal(text: str) -> str:
@@ -44,7 +45,7 @@ def _draw_series(ax: Axes, series: Series) -> Any:
     drawn: Any = None
     if series.style == "bars":
         assert y is not None
-        drawn = ax.barh(x, y, height=0.65, color=colour)
+        drawn = ax.barh(x, y, height=0.65, color=colour, alpha=0.6)
         if low is not None and high is not None:
             ax.hlines(x, low, high, color="black", linewidth=1)
         return drawn
@@ -68,10 +69,16 @@ def _draw_series(ax: Axes, series: Series) -> Any:
     return ax.plot(x, y, **{"color": colour, "linewidth": 1.8, "markersize": 4.5, **looks[series.style]})[0]
 
 
+def _shortened(word: str) -> str:
+    return (
+        word if len(word) <= _LONGEST_WORD else f"{word[: _LONGEST_WORD // 2]}…{word[-_LONGEST_WORD // 2 :]}"
+    )
+
+
 def _label(drawn: matplotlib.axis.Axis, axis: Axis) -> None:
     drawn.set_label_text(literal(axis.label))
     if axis.words:
-        drawn.set_ticks(range(len(axis.words)), list(map(literal, axis.words)))
+        drawn.set_ticks(range(len(axis.words)), [literal(_shortened(word)) for word in axis.words])
         return
     if axis.log:
         drawn.set_minor_formatter(NullFormatter())
