@@ -58,7 +58,7 @@ def test_the_maps_legend_counts_what_the_result_holds(net3):
         net3.nodes.reliability[net3.nodes.demand_m3s > 0],
         net3.pipes.eval("p_leak + p_break"),
     )
-    assert f"70% to 80% ({reliability.between(0.7, 0.8, 'left').sum()})" in legend(axes(net3))
+    assert f"50% to 75% ({reliability.between(0.5, 0.75, 'left').sum()})" in legend(axes(net3))
     assert f"5% to 10% ({chance.between(0.05, 0.1).sum()})" in legend(axes(net3, "map", of="failure"))
 
 

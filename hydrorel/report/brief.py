@@ -16,6 +16,8 @@ def _service(document: Document) -> str:
     service = document.get("serviceability")
     if isinstance(service, float):
         return f"serviceability {percent(service, 2)}"
+    if "detail_broken" in document:
+        return f"coverage curve from {count(document['states_solved'], 'state')}"
     if not isinstance(service, dict):
         return "print it for a summary"
     if document.get("method") == "bnb":

@@ -16,7 +16,7 @@ _FILE_STEMS = {"candidates": "pipes"}
 _MAPPED = {"pipes": "pipe", "nodes": "node"}
 # Of every analysis, so that what an earlier one left can be named.
 _TABLES = (
-    *("pipes", "nodes", "facilities", "curve", "table", "regions"),
+    *("pipes", "nodes", "facilities", "curve", "table", "coverage"),
     *("links", "pairs", "counts", "worst_pairs", "thetas", "states"),
 )
 

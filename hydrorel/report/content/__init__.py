@@ -7,6 +7,7 @@ from hydrorel.report.content.generic import generic_content
 from hydrorel.report.content.model import check_content, hazard_content, solve_content
 from hydrorel.report.content.parts import Content
 from hydrorel.report.content.roads import assignment_content, reliability_content
+from hydrorel.report.content.screens import screen_content
 from hydrorel.report.content.service import service_content
 from hydrorel.report.subject import Subject
 
@@ -15,6 +16,7 @@ _BY_COMMAND: dict[str, Callable[[Subject], Content]] = {
     "hazard": hazard_content,
     "solve": solve_content,
     "check": check_content,
+    **dict.fromkeys(("maxflow", "pfm", "srm"), screen_content),
     "roads assign": assignment_content,
     "roads reliability": reliability_content,
 }

@@ -68,7 +68,7 @@ def convergence(document: Document, what: str = "Expected share delivered", perc
         Series("Estimate", states, mean, style="line" if len(states) > 1 else "points"),
     ]
     sampled = states > document["states_enumerated"]
-    note = "The likeliest states come first and are the least damaged, so the estimate starts high."
+    note = "The likeliest states come first, one by one."
     limits = None
     if sampled.any():
         style = "line" if sampled.sum() > 1 else "points"
@@ -79,7 +79,7 @@ def convergence(document: Document, what: str = "Expected share delivered", perc
         bottom, top = min(low[late].min(), mean.min()), max(high[late].max(), mean.max())
         margin = 0.25 * (top - bottom)
         limits = (max(bottom - margin, 0), min(top + margin, 1 + margin / 8)) if margin else None
-    if limits and points["lower_bound"][-1] < limits[0]:
+    if limits and points["upper_bound"][-1] - points["lower_bound"][-1] > (limits[1] - limits[0]) / 2:
         del series[0]
     x, y = Axis("States solved", log=True), Axis(what, percent=percent, limits=limits)
     return Chart("convergence", "How the estimate settled", note, x, y, series)

@@ -22,6 +22,7 @@ class Table:
     columns: Sequence[Column]
     order: Sequence[int] | Ints  # the rows to list, first to last
     on_map: str = ""  # pipe or node, if the rows are those of the network
+    whole: bool = False  # whether every row shows at once, and so in print
 
 
 @dataclass(frozen=True)

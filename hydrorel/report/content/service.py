@@ -29,18 +29,18 @@ def service_content(subject: Subject) -> Content:
             if pipes.has(key)
         ),
     ]
-    node_columns = _node_columns(nodes, units)
+    of_nodes = node_columns(nodes, units)
     return Content(
         title="Water service after an earthquake",
         answer=estimates.expectation(document, f"{about_pipes.after_earthquake(subject)}, the network"),
         caveat=estimates.caveat(document),
         facts=_facts(subject, pipes, nodes),
         cautions=_cautions(document),
-        layers=[_reliability_layer(document, nodes), about_pipes.failure_layer(pipes)],
-        details={"pipe": pipe_columns, "node": node_columns},
+        layers=[reliability_layer(document, nodes), about_pipes.failure_layer(pipes)],
+        details={"pipe": pipe_columns, "node": of_nodes},
         charts=[estimates.exceedance(subject), estimates.convergence(document)],
         tables=[
-            _node_table(nodes, node_columns),
+            node_table(nodes, of_nodes),
             about_pipes.likeliest_to_fail(pipes, pipe_columns),
             about_pipes.facility_table(subject),
             *_state_tables(document),
@@ -81,7 +81,7 @@ def _cautions(document: Document) -> list[str]:
     ]
 
 
-def _reliability_layer(document: Document, nodes: Records) -> Layer:
+def reliability_layer(document: Document, nodes: Records) -> Layer:
     consumers, short = nodes["demand_m3s"] > 0, nodes["short_when_intact"] == 1
     reliability = layers.only(nodes["reliability"], consumers & ~short)
     shades = [
@@ -93,7 +93,7 @@ def _reliability_layer(document: Document, nodes: Records) -> Layer:
     return layers.layer("reliability", "Node reliability", "node", shades, note)
 
 
-def _node_columns(nodes: Records, units: Units) -> list[Column]:
+def node_columns(nodes: Records, units: Units) -> list[Column]:
     columns = [
         nodes.shares("Reliability", "reliability", "reliability_standard_error"),
         nodes.flows("Demand", "demand_m3s", units),
@@ -103,12 +103,13 @@ def _node_columns(nodes: Records, units: Units) -> list[Column]:
         columns += [
             nodes.pressures("Intact pressure", "pressure_intact_m", units),
             nodes.pressures("Mean pressure", "pressure_mean_m", units),
-            nodes.shares("Cut off", "isolated_probability", "isolated_standard_error"),
         ]
+    if nodes.has("isolated_probability"):
+        columns.append(nodes.shares("Cut off", "isolated_probability", "isolated_standard_error"))
     return columns
 
 
-def _node_table(nodes: Records, columns: list[Column]) -> Table:
+def node_table(nodes: Records, columns: list[Column]) -> Table:
     """A node that is short in the intact network would head the list whatever the earthquake does."""
     consumers, short = nodes["demand_m3s"] > 0, nodes["short_when_intact"] == 1
     order = np.lexsort((-nodes["demand_m3s"], nodes["reliability"].round(3), short))
