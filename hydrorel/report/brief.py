@@ -6,7 +6,7 @@ from hydrorel.report.text import Document, count, number, percent, with_error
 
 
 def brief(command: str, document: Document) -> str:
-    """The document need not hold its tables."""
+    """Its tables and lists are not read, and need not be JSON."""
     words = _WORDS[command](document) if command in _WORDS else _service(document)
     words += " in the likeliest states alone" * (document.get("method") == "bnb")
     return f"{words}; {count(len(document['warnings']), 'warning')}" if document["warnings"] else words
@@ -41,6 +41,9 @@ def _roads(document: Document) -> str:
 _WORDS: dict[str, Callable[[Document], str]] = {
     "hazard": _hazard,
     "check": _check,
+    "sweep": lambda document: (
+        f"{count(len(document['cases']), 'case')} of {', '.join(document['parameters'])}"
+    ),
     "roads assign": _roads,
     "roads reliability": _roads,
 }

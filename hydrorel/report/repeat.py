@@ -26,7 +26,7 @@ def input_hashes(arguments: Mapping[str, Any]) -> dict[str, str]:
     """The SHA-256 of each file that an argument names. The study itself reports any that it cannot read."""
     hashes = {}
     for value in _effective(arguments).values():
-        parts = [value, *value.split(",")] if isinstance(value, str) else _several(value)
+        parts = list(value.values()) if isinstance(value, Mapping) else _several(value)
         for path in (os.fspath(part) for part in parts if isinstance(part, str | os.PathLike)):
             with contextlib.suppress(OSError, ValueError):
                 if Path(path).is_file() and Path(path).stat().st_size <= LARGEST_FILE_MB * 10**6:
@@ -37,7 +37,7 @@ def input_hashes(arguments: Mapping[str, Any]) -> dict[str, str]:
 def command_line(command: str, arguments: Mapping[str, Any]) -> str | None:
     """Defaults are spelt out. None if an argument is a Python object, which no command can give."""
     given = _effective(arguments)
-    if not all(_is_plain(part) for value in given.values() for part in _several(value)):
+    if not all(value is True or all(map(_is_plain, _several(value))) for value in given.values()):
         return None
     words = ["hydrorel", *command.split(), *(str(given.pop(name)) for name in _POSITIONAL if name in given)]
     for name, value in given.items():
@@ -55,9 +55,15 @@ def python_call(command: str, arguments: Mapping[str, Any]) -> str:
     def shown(value: Any) -> str:
         if isinstance(value, list | tuple | np.ndarray | range):
             return f"[{', '.join(map(shown, value))}]"
+        if isinstance(value, Mapping):
+            return f"{{{', '.join(f'{shown(key)}: {shown(item)}' for key, item in value.items())}}}"
         if isinstance(value, str | os.PathLike):
             return repr(str(value))
-        return str(value) if _is_plain(value) else f"<{getattr(value, '__name__', type(value).__name__)}>"
+        return (
+            str(value)
+            if isinstance(value, Real | None)
+            else f"<{getattr(value, '__name__', type(value).__name__)}>"
+        )
 
     listed = ", ".join(f"{name}={shown(value)}" for name, value in _effective(arguments).items())
     return f"hydrorel.{command.replace(' ', '.')}({listed})"
@@ -88,4 +94,4 @@ def _typed(value: Any) -> str:
 
 
 def _is_plain(value: Any) -> bool:
-    return isinstance(value, str | os.PathLike | Real)
+    return isinstance(value, str | os.PathLike | Real) and not isinstance(value, bool)

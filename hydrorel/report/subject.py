@@ -1,6 +1,6 @@
 """All that files, plots and the page may know of a result."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -34,6 +34,8 @@ class Subject:
 
     @cached_property
     def on_map(self) -> Map:
-        crs, scale = (self.arguments.get(name) for name in ("crs", "map_scale"))
-        # A sweep may try several scales.
-        return read_map(self.network, self.drawing, crs, scale if isinstance(scale, int | float) else None)
+        # A sweep may try several.
+        single: dict[str, Any] = {
+            n: v for n, v in self.arguments.items() if isinstance(v, str) or not isinstance(v, Iterable)
+        }
+        return read_map(self.network, self.drawing, single.get("crs"), single.get("map_scale"))

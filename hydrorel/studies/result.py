@@ -58,7 +58,7 @@ class Result:
         return plot(self._subject(), kind, ax, of)
 
     def __repr__(self) -> str:
-        light = {name: _plain(v) for name, v in _public(self).items() if not isinstance(v, pd.DataFrame)}
+        light = {name: _plain(v) if is_dataclass(v) else v for name, v in _public(self).items()}
         return printable(f"<{type(self).__name__} of {self.model}: {brief(self._call.command, light)}>")
 
     def _subject(self) -> Subject:

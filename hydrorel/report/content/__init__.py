@@ -9,10 +9,12 @@ from hydrorel.report.content.parts import Content
 from hydrorel.report.content.roads import assignment_content, reliability_content
 from hydrorel.report.content.screens import screen_content
 from hydrorel.report.content.service import service_content
+from hydrorel.report.content.sweep import sweep_content
 from hydrorel.report.subject import Subject
 
 _BY_COMMAND: dict[str, Callable[[Subject], Content]] = {
     "msr": service_content,
+    "sweep": sweep_content,
     "hazard": hazard_content,
     "solve": solve_content,
     "check": check_content,

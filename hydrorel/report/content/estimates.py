@@ -1,5 +1,6 @@
 """What every page about an estimate says of how sure it is."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +9,7 @@ from hydrorel.arrays import Floats, Ints
 from hydrorel.errors import InputError
 from hydrorel.report import text
 from hydrorel.report.content.parts import Axis, Chart, Column, Fact, Series
-from hydrorel.report.content.records import Records
+from hydrorel.report.content.records import Records, chance
 from hydrorel.report.msr_summary import _method, _span
 from hydrorel.report.subject import Subject
 from hydrorel.report.text import Document
@@ -52,6 +53,15 @@ def caveat(document: Document) -> str:
     if document.get("states_sampled") == 0:
         return f"Nothing was sampled. {_INPUTS.replace('far less certain', 'uncertain')}"
     return f"Intervals and ± are at 95%, and cover the sampling alone. {_INPUTS}"
+
+
+def negative_pressure(probability: float | None, start: str = "In") -> list[str]:
+    if not probability:
+        return []
+    return [
+        f"{start} {chance(probability)} of outcomes, some of the water delivered passes a junction under "
+        "negative pressure. A real pipe may draw air there, and deliver less."
+    ]
 
 
 def method(document: Document) -> str:
@@ -119,23 +129,28 @@ def distribution(subject: Subject, name: str) -> tuple[Floats, Floats]:
 
 
 def exceedance(subject: Subject) -> Chart:
-    values, below = distribution(subject, "serviceability")
-    kept = _steps(below)
-    at_least = 1 - np.concatenate([[0], below[:-1]])
-    # The curve starts a little before the outcomes that are not too rare to see.
-    start = max(np.floor(20 * values[np.searchsorted(below, 1e-3)] - 1) / 20, 0)
-    x, y = np.r_[0, values[kept], values[-1]], np.r_[1, at_least[kept], 0]
+    chart = exceedance_of({"After the earthquake": distribution(subject, "serviceability")})
     intact = np.full(2, subject.document["serviceability"]["intact"])
+    mark = Series("With no damage", intact, np.array([0.0, 1.0]), style="dashed", colour=-1)
+    return replace(chart, note=_about_outcomes(subject.document), series=[*chart.series, mark])
+
+
+def exceedance_of(cdfs: Mapping[str, tuple[Floats, Floats]]) -> Chart:
+    series = []
+    for colour, (label, (values, below)) in enumerate(cdfs.items()):
+        kept, at_least = _steps(below), 1 - np.concatenate([[0], below[:-1]])
+        x, y = np.r_[0, values[kept], values[-1]], np.r_[1, at_least[kept], 0]
+        series.append(Series(label, x, y, style="pre", colour=colour))
+    # The view starts a little before the outcomes that are not too rare to see.
+    least = min(values[np.searchsorted(below, 1e-3)] for values, below in cdfs.values())
+    start = max(np.floor(20 * least - 1) / 20, 0)
     return Chart(
         "exceedance",
         "Chance of delivering at least a given share",
-        _about_outcomes(subject.document),
+        "",
         Axis(DELIVERED, percent=True, limits=(start, 1 + (1 - start) / 50)),
         Axis("Chance of at least this share", percent=True, limits=(0, 1.02)),
-        [
-            Series("After the earthquake", x, y, style="pre"),
-            Series("With no damage", intact, np.array([0.0, 1.0]), style="dashed", colour=-1),
-        ],
+        series,
     )
 
 

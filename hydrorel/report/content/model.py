@@ -31,14 +31,14 @@ def hazard_content(subject: Subject) -> Content:
     ]
     return Content(
         title="Damage to pipes in an earthquake",
-        answer=f"{about_pipes.after_earthquake(subject)}, expect {leaks} leaks and {breaks} breaks in the "
-        f"network's {count(len(pipes.rows), 'pipe')}.",
+        answer=f"{about_pipes.after_earthquake(subject)}, the network has on average {leaks} leaks and "
+        f"{breaks} breaks in its {count(len(pipes.rows), 'pipe')}.",
         caveat="These are averages, with no sampling error. The ground motion and the repair rates are "
         "uncertain, and no figure here allows for that.",
         facts=[
             Fact("Leaks", leaks, "on average"),
             Fact("Breaks", breaks, "on average"),
-            Fact("Repairs", repairs, "counting several in one pipe"),
+            Fact("Repairs", repairs, "a pipe can need several"),
             _length(subject),
         ],
         layers=[

@@ -5,6 +5,9 @@ from dataclasses import dataclass, field
 
 from hydrorel.arrays import Floats, Ints
 
+# As many as there are colours that everyone can tell apart.
+MOST_SERIES = 7
+
 
 @dataclass(frozen=True)
 class Column:
@@ -53,10 +56,9 @@ class Series:
     y: Floats | None = None
     low: Floats | None = None
     high: Floats | None = None
-    style: str = (
-        "line"  # line, dashed, points, bars, or a step that holds up to its x (pre) or from it (post)
-    )
-    colour: int = 0
+    # Or dashed, points, joined (points and a line), bars, or steps that hold up to each x (pre) or on (post).
+    style: str = "line"
+    colour: int = 0  # -1 is grey
 
 
 @dataclass(frozen=True)

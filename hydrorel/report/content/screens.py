@@ -9,14 +9,13 @@ from hydrorel.report import text
 from hydrorel.report.content import estimates
 from hydrorel.report.content import pipes as about_pipes
 from hydrorel.report.content.layers import as_percent, graded, layer, only
-from hydrorel.report.content.parts import Axis, Chart, Content, Fact, Series, Table
+from hydrorel.report.content.parts import MOST_SERIES, Axis, Chart, Content, Fact, Series, Table
 from hydrorel.report.content.records import Records, falling, share_text
 from hydrorel.report.content.service import node_columns, node_table, reliability_layer, service_content
 from hydrorel.report.subject import Subject
 from hydrorel.report.text import Document, percent
 
 _NAMES = {"maxflow": "maximum flow", "pfm": "PFM-I", "srm": "SRM"}
-_MOST_CURVES = 7
 
 
 def screen_content(subject: Subject) -> Content:
@@ -158,7 +157,7 @@ def _side_by_side(
     kind: str, title: str, curves: Mapping[str, Sequence[Document]], elements: str
 ) -> list[Chart]:
     records = {name: Records(points) for name, points in curves.items()}
-    worst = sorted(records, key=lambda name: float(np.sum(records[name]["mean"])))[:_MOST_CURVES]
+    worst = sorted(records, key=lambda name: float(np.sum(records[name]["mean"])))[:MOST_SERIES]
     series = [
         Series(
             name, each["fraction"], each["mean"], *each.interval("mean", "standard_error"), "joined", place

@@ -35,7 +35,7 @@ def service_content(subject: Subject) -> Content:
         answer=estimates.expectation(document, f"{about_pipes.after_earthquake(subject)}, the network"),
         caveat=estimates.caveat(document),
         facts=_facts(subject, pipes, nodes),
-        cautions=_cautions(document),
+        cautions=estimates.negative_pressure(document.get("negative_pressure_probability")),
         layers=[reliability_layer(document, nodes), about_pipes.failure_layer(pipes)],
         details={"pipe": pipe_columns, "node": of_nodes},
         charts=[estimates.exceedance(subject), estimates.convergence(document)],
@@ -70,15 +70,6 @@ def _facts(subject: Subject, pipes: Records, nodes: Records) -> list[Fact]:
     if estimates.is_biased(document):
         facts = estimates.of_likeliest_states(facts)
     return [*facts, about_pipes.expected_damage(pipes)]
-
-
-def _cautions(document: Document) -> list[str]:
-    if not (negative := document.get("negative_pressure_probability")):
-        return []
-    return [
-        f"In {chance(negative)} of outcomes, some of the water delivered passes a junction under negative "
-        "pressure. A real pipe may draw air there, and deliver less."
-    ]
 
 
 def reliability_layer(document: Document, nodes: Records) -> Layer:

@@ -35,7 +35,7 @@ def plot(subject: Subject, kind: str | None, ax: Axes | None, of: str | None) ->
         {each.name: each for each in content.layers},
         {each.kind: each for each in content.charts},
     )
-    kinds = [*(["map"] if layers else []), *charts, *(["cdf"] if "exceedance" in charts else [])]
+    kinds = [*(["map"] if layers else []), *charts, *(["cdf"] if "cdfs" in subject.document else [])]
     if not kinds:
         raise InputError(f"This result of {subject.command} has no plots.")
     if kind is None:

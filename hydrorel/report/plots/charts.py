@@ -6,11 +6,12 @@ import matplotlib.axis
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
-from hydrorel.report.content.parts import Axis, Chart, Series
+from hydrorel.report.content.parts import MOST_SERIES, Axis, Chart, Series
 from hydrorel.report.text import printable
 
 # Okabe and Ito's colours, which stay apart without full colour vision. The last is for what is only context.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#7a838c")
+_GRID = "#e3e7eb"
 _MARKERS = "osD^vP"
 _LONGEST_WORD = 32
 
@@ -31,16 +32,16 @@ def draw_chart(ax: Axes, chart: Chart) -> None:
         for label in ax.get_xticklabels():
             label.set(rotation=30, horizontalalignment="right", rotation_mode="anchor")
     ax.spines[["top", "right"]].set_visible(False)
-    ax.grid(axis="x" if chart.y.words else "both", color="#e3e7eb", linewidth=0.7)
+    ax.grid(axis="x" if chart.y.words else "both", color=_GRID, linewidth=0.7)
     ax.set_axisbelow(True)
     if len(entries) > 1 or chart.legend_title:
         title = literal(chart.legend_title)
-        ax.legend(entries.values(), entries, title=title, fontsize="small", edgecolor="none", framealpha=0.85)
+        ax.legend(entries.values(), entries, title=title, fontsize="small", edgecolor=_GRID, framealpha=0.85)
 
 
 def _draw_series(ax: Axes, series: Series) -> Any:
     x, y, low, high = series.x, series.y, series.low, series.high
-    colour = _COLOURS[-1 if series.colour < 0 else series.colour % (len(_COLOURS) - 1)]
+    colour = _COLOURS[-1 if series.colour < 0 else series.colour % MOST_SERIES]
     marker = _MARKERS[series.colour % len(_MARKERS)]
     drawn: Any = None
     if series.style == "bars":

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
+from matplotlib.transforms import Bbox
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from hydrorel.report.content.parts import Layer
@@ -17,6 +18,7 @@ from hydrorel.report.sketch import INK, PLAIN, Sketch, dot_size, line_width
 
 _POINTS_PER_PIXEL = 0.66
 _MOST_NAMED, _MOST_AS_VECTORS = 40, 2000
+_LETTERS_ACROSS = 75
 _SOURCE_MARKERS = {"Reservoir": "^", "Tank": "s"}
 
 
@@ -76,8 +78,14 @@ def _name_elements(ax: Axes, sketch: Sketch, layer: Layer, node_ids: Sequence[st
     if layer.kind == "pipe":
         names = sketch.link_ids
         places = [(path[(len(path) - 1) // 2] + path[len(path) // 2]) / 2 for path in sketch.links]
-    for name, (x, y) in zip(names, places, strict=True):
-        if not math.isnan(x):
+    width, height = sketch.frame[1] - sketch.frame[0]
+    letter = max(width, height * sketch.stretch) / _LETTERS_ACROSS
+    taken: list[Bbox] = []
+    # Sources come last, and matter most.
+    for name, (x, y) in reversed(list(zip(names, places, strict=True))):
+        room = Bbox.from_bounds(x, y, letter * len(name), 1.5 * letter / sketch.stretch)
+        if not math.isnan(x) and not room.count_overlaps(taken):
+            taken.append(room)
             label = ax.annotate(literal(name), (x, y), (5, 5), textcoords="offset points", fontsize="x-small")
             label.set(zorder=5, in_layout=False, path_effects=[withStroke(linewidth=2, foreground="white")])
 

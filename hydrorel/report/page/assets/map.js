@@ -52,7 +52,10 @@
     const names = everything(layer.kind)
       .map((place) => ({ shape: middle(shapes[place]), text: ids[place] }))
       .filter(({ shape: [x, y] }) => across.start < x && x < across.end && up.start < y && y < up.end);
-    fill("names", names.length <= MOST_NAMED ? names : []);
+    const collide = ({ shape: [x, y], text }, { shape: [otherX, otherY], text: other }) =>
+      Math.abs(y - otherY) < 13 * unitsPerPixel() && Math.abs(x - otherX) < 8 * (x < otherX ? text : other).length * unitsPerPixel();
+    const clear = (name, place) => !names.slice(place + 1).some((later) => collide(name, later));
+    fill("names", names.length <= MOST_NAMED ? names.filter(clear) : []);
   }
 
   function look(x, y, perPixel) {
