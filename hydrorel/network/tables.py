@@ -9,7 +9,7 @@ from hydrorel.errors import InputError, closest, describe_range, some_of
 from hydrorel.network.table_cells import Sheet, Table, column_name, read_sheets
 
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
-_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 
 # A cell's row number, column and text.
 _Cell = tuple[int, str, str]
@@ -72,6 +72,8 @@ class Layout:
     required: tuple[str, ...] = ()
     # Rows are records, told apart by the caller: a key may come twice, and a row says something by itself.
     records: bool = False
+    # Added to the message for a missing column.
+    hint: str = ""
 
 
 @dataclass(frozen=True)
@@ -96,7 +98,7 @@ def read_rows(
 ) -> tuple[str, list[Row], list[str]]:
     """The table's name, its rows and any warnings. The model's IDs and their encoding tell its code page."""
     headings = (layout.key, *layout.columns, *layout.aliases)
-    sheet, warnings = _choose_sheet(read_sheets(table, headings, ids, encoding), headings)
+    sheet, warnings = _choose_sheet(read_sheets(table, headings, ids, encoding), headings, layout)
     place = sheet.header_place(headings)
     header, body = sheet.rows[place][1], sheet.rows[place + 1 :]
     places, unused = _match_header(sheet.name, header, layout)
@@ -112,12 +114,14 @@ def read_rows(
     ]
     if not cells and not layout.records:
         raise InputError(f"{sheet.name} holds no values. Fill in one of {', '.join(layout.columns)}.")
-    _check_decimal_marks(sheet, [cell for cell in cells if isinstance(layout.columns[cell[1]], Number)])
+    numeric = [cell for cell in cells if isinstance(layout.columns[cell[1]], Number)]
+    _check_decimal_marks(sheet, numeric, thousands_likely=layout.records)
     for number, column, text in cells:
         try:
             value = layout.columns[column].read(column, text)
         except InputError as error:
-            raise InputError(f"{rows[number].where}: {error}") from None
+            message = str(error).replace(", or empty,", ",", 1) if column in layout.required else error
+            raise InputError(f"{rows[number].where}: {message}") from None
         if isinstance(value, str):
             rows[number].words[column] = value
         else:
@@ -128,10 +132,14 @@ def read_rows(
     return sheet.name, list(rows.values()), warnings
 
 
-def _choose_sheet(sheets: Sequence[Sheet], headings: Sequence[str]) -> tuple[Sheet, list[str]]:
-    key, filled = headings[0], [sheet for sheet in sheets if sheet.rows]
+def _choose_sheet(
+    sheets: Sequence[Sheet], headings: Sequence[str], layout: Layout
+) -> tuple[Sheet, list[str]]:
+    key, filled = layout.key, [sheet for sheet in sheets if sheet.rows]
     if not filled:
-        raise InputError(f"{sheets[0].name} is empty. It needs a column {key!r} and a row per {key}.")
+        columns = ", ".join(map(repr, (key, *layout.required)))
+        needs = f"headings such as {columns}" if layout.records else f"a column {key!r} and a row per {key}"
+        raise InputError(f"{sheets[0].name} is empty. It needs {needs}.")
     keyed = [s for s in filled if key in map(column_name, s.rows[s.header_place(headings)][1])] or filled
     return keyed[0], [f"Only {keyed[0].name} is read, not its other sheets."] if len(filled) > 1 else []
 
@@ -150,7 +158,7 @@ def _match_header(name: str, header: Sequence[str], layout: Layout) -> tuple[dic
             match = closest(column, spare if layout.records else header, cutoff=0.5)
             remedy = f"Rename {match!r} if that holds" if match else "Put that heading above"
             held = "values" if isinstance(layout.columns.get(column), Number) else "IDs"
-            raise InputError(f"{name} has no column {column!r}. {remedy} the {held}.")
+            raise InputError(f"{name} has no column {column!r}. {remedy} the {held}. {layout.hint}".strip())
     missing = [column for column in layout.columns if column not in names]
     places, unused = {}, []
     for place, (heading, column) in enumerate(zip(header, names, strict=True)):
@@ -198,7 +206,7 @@ def _keyed_rows(
     return rows
 
 
-def _check_decimal_marks(sheet: Sheet, cells: Sequence[_Cell]) -> None:
+def _check_decimal_marks(sheet: Sheet, cells: Sequence[_Cell], *, thousands_likely: bool) -> None:
     """A comma is a decimal mark only where it cannot be a thousands separator, and likewise a point."""
     commas, points = ([cell for cell in cells if mark in cell[2]] for mark in ",.")
     if commas and points:
@@ -210,4 +218,14 @@ def _check_decimal_marks(sheet: Sheet, cells: Sequence[_Cell]) -> None:
         raise InputError(
             f"{sheet.name}, row {commas[0][0]}: {commas[0][2]!r} can be read in two ways. "
             "Write it with a decimal point, or without the comma."
+        )
+    if (
+        thousands_likely
+        and points
+        and sheet.delimiter == ";"
+        and all(_THOUSANDS.fullmatch(c[2]) for c in points)
+    ):
+        raise InputError(
+            f"{sheet.name}, row {points[0][0]}: {points[0][2]!r} can be read in two ways. "
+            "Write it with a decimal comma, or without the point."
         )

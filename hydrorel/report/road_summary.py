@@ -158,7 +158,7 @@ def _busiest_links(document: Document) -> list[str]:
 
 def _interval(row: Document) -> str:
     low, high = row["interval_low"], row["interval_high"]
-    return _span(low + _ROUNDING, high - _ROUNDING) if high - low > 2 * _ROUNDING else "the same"
+    return _span(low + _ROUNDING, high - _ROUNDING) if high - low > 2 * _ROUNDING else "+/- 0"
 
 
 def _thetas(document: Document) -> list[str]:

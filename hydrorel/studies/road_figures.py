@@ -33,8 +33,8 @@ class RoadFigures:
 
     def trip_totals(self) -> dict[str, Any]:
         statistics, drivers = self.statistics, self.setting.traffic.drivers
-        by_increment = self.evaluator.columns["made_by_increment"]
-        cancelled, baseline = (self._cancelled(made[by_increment]) for made in (statistics.mean, self.normal))
+        by_group = self.evaluator.columns["made_by_group"]
+        cancelled, baseline = (self._cancelled(made[by_group]) for made in (statistics.mean, self.normal))
         sampling = float(statistics.standard_error[0] * self.setting.trips.counts.sum())
         shares = self.evaluator.columns["cancelled"]
         # A closure puts a pair's trips at stake only as often as it occurs.

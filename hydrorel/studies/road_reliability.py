@@ -106,7 +106,10 @@ def reliability(
     setting.warnings.extend(
         [
             *figures.warnings(tables["pairs"]),
-            *accuracy_warnings(plan, analysis, float(normal[0])),
+            *(
+                f"On the share of all trips that is made: {text}"
+                for text in accuracy_warnings(plan, analysis, float(normal[0]))
+            ),
             *unsolved_warnings(
                 lambda s: f"{some_of([c.name for c in evaluator.closed(s)], 10)} closed", analysis
             ),

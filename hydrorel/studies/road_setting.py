@@ -27,7 +27,6 @@ _CLIPPED_SHARE = 0.01
 class Setting:
     """A study adds to `assumptions` and `warnings`."""
 
-    name: str
     network: RoadNetwork
     trips: Trips
     traffic: Traffic
@@ -38,7 +37,7 @@ class Setting:
         """Those of every `RoadResult`."""
         drivers, counts = self.traffic.drivers, self.trips.counts
         return {
-            "model": self.name,
+            "model": Path(self.network.name).name,
             "assumptions": self.assumptions,
             "warnings": self.warnings,
             "beta": float(drivers.beta),
@@ -100,9 +99,8 @@ def read_setting(
         demand = with_detour_limits(pairs, demand, network, warnings)
     network = _with_centroids(network, demand, centroids)
     traffic = Traffic.of(network, demand, drivers)
-    name = "the network" if isinstance(net, pd.DataFrame) else Path(net).name
     warnings += _warnings(network, demand, traffic)
-    return Setting(name, network, demand, traffic, _assumptions(network, demand, traffic), warnings)
+    return Setting(network, demand, traffic, _assumptions(network, demand, traffic), warnings)
 
 
 def _with_centroids(network: RoadNetwork, trips: Trips, names: Names) -> RoadNetwork:

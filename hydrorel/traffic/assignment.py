@@ -48,7 +48,7 @@ def assign(traffic: Traffic, delays: Floats) -> Assignment:
 
     shift = tally.sums / draws
     means = (reference + shift).reshape(3, links)
-    errors = mean_error(np.sqrt(np.maximum(tally.squares / draws - shift**2, 0)), traffic.drivers)
+    errors = mean_error(np.sqrt(np.maximum(tally.squares / draws - shift**2, 0)), draws, traffic.drivers)
     made = counts[:GAVE_UP].sum(axis=0)
     mean_times = time_sums / np.where(made > 0, made, np.nan)
     totals = np.hstack(by_increment)

@@ -37,7 +37,12 @@ _CLOSURES = Layout(
     records=True,
 )
 _STATES = Layout(
-    "state", {"from": Text(), **_COLUMNS}, _TELLTALES, {**LINK_ALIASES, "pattern": "state"}, records=True
+    "state",
+    {"from": Text(), **_COLUMNS},
+    _TELLTALES,
+    {**LINK_ALIASES, "pattern": "state"},
+    records=True,
+    hint="If each link closes independently of the others, give the table as --closures instead.",
 )
 
 

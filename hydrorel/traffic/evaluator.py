@@ -48,17 +48,18 @@ class RoadEvaluator:
         in_doubt = self.traffic.noisy & ~losses.cut_off
         low, high = (np.where(in_doubt, end[losses.increments], shares) for end in self._intervals)
         made = np.einsum("sp,p->s", 1 - shares, trips) / np.einsum("p,p->", np.ones(len(trips)), trips)
+        made_by_group = 1 - losses.trips / self.traffic.drivers.group_sizes / trips.sum()
         verdicts = [share <= theta + _ROUNDING for share in (shares, high, low) for theta in self.thetas]
-        return np.hstack([np.minimum(made, 1)[:, None], 1 - losses.trips / trips.sum(), shares, *verdicts])
+        return np.hstack([np.minimum(made, 1)[:, None], made_by_group, shares, *verdicts])
 
     @cached_property
     def columns(self) -> dict[str, Ints]:
         """Column 0 is the share of all trips that is made. Verdicts are by theta and pair."""
-        draws, pairs = self.traffic.drivers.draws, len(self.traffic.shortest)
-        by_pair = 1 + draws + np.arange((1 + 3 * len(self.thetas)) * pairs)
+        groups, pairs = len(self.traffic.drivers.group_sizes), len(self.traffic.shortest)
+        by_pair = 1 + groups + np.arange((1 + 3 * len(self.thetas)) * pairs)
         verdicts = by_pair[pairs:].reshape(3, len(self.thetas), pairs)
         return {
-            "made_by_increment": 1 + np.arange(draws),
+            "made_by_group": 1 + np.arange(groups),
             "cancelled": by_pair[:pairs],
             **dict(zip(("operates", "surely_operates", "possibly_operates"), verdicts, strict=True)),
         }

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydrorel.arrays import Flags, Floats, Ints
-from hydrorel.errors import check_count, check_number
+from hydrorel.errors import InputError, check_count, check_number
 from hydrorel.traffic import routing
 from hydrorel.traffic.network import RoadNetwork, Trips
 from hydrorel.traffic.routing import Graph, Loads, Losses, Pairs, Tree
@@ -22,6 +22,8 @@ from hydrorel.traffic.routing import Graph, Loads, Losses, Pairs, Tree
 # A route exactly at the limit is taken, in whatever order its times were summed.
 _ROUNDING = 1e-12
 _VALUES_AT_ONCE = 2**19
+_MOST_INCREMENTS = 10**6
+_MOST_GROUPS = 256
 
 
 @dataclass(frozen=True)
@@ -35,12 +37,19 @@ class Drivers:
         check_number("--beta", self.beta, 0, 1)
         check_number("--detour-limit", self.detour_limit, 1)
         check_count("--increments", self.increments, 1)
+        if self.increments > _MOST_INCREMENTS:
+            raise InputError(f"--increments must be at most {_MOST_INCREMENTS:,}, not {self.increments:,}.")
         check_count("--seed", self.seed, 0)
 
     @property
     def draws(self) -> int:
         """The increments that differ."""
         return self.increments if self.beta else 1
+
+    @property
+    def group_sizes(self) -> Ints:
+        """The scatter among groups of increments tells their noise, in memory that does not grow."""
+        return np.bincount(np.arange(self.draws) % _MOST_GROUPS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +110,7 @@ class Traffic:
         losses = Losses(
             np.zeros(by_pair, dtype=np.int64),
             np.zeros(by_pair, dtype=bool),
-            np.zeros((len(delays), self.drivers.draws)),
+            np.zeros((len(delays), len(self.drivers.group_sizes))),
         )
         for first, perceived in self._perceived_times():
             routing.count_losses(self.graph, self.pairs, delays, perceived, first, degraded, *trees, losses)

@@ -1,5 +1,7 @@
 """A road network, and the trips that its users want to make."""
 
+import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -63,7 +65,8 @@ class RoadNetwork:
 
     def node(self, node_id: str, where: str) -> int:
         if node_id not in self._node_index:
-            match = None if node_id.isdecimal() else closest(node_id, self.node_ids)
+            alike = [node for node in self.node_ids if _folded(node) == _folded(node_id)]
+            match = alike[0] if alike else None if node_id.isdecimal() else closest(node_id, self.node_ids)
             remedy = f"Did you mean {match!r}?" if match else f"Its nodes are {some_of(self.node_ids)}."
             raise InputError(f"{where}: {self.name} has no node {node_id!r}. {remedy}")
         return self._node_index[node_id]
@@ -80,6 +83,13 @@ class RoadNetwork:
             ids = some_of([self.link_ids[link] for link in found], 8)
             raise InputError(f"{unknown} with the ID {link_id!r}. Give {ids}, or leave link empty.")
         return chosen
+
+    def lookalikes(self) -> list[list[str]]:
+        """Groups of nodes that may be one, spelled in several ways."""
+        groups: dict[str, list[str]] = {}
+        for node in self.node_ids:
+            groups.setdefault(_folded(node), []).append(node)
+        return [group for group in groups.values() if len(group) > 1]
 
     def ids(self, nodes: Ints) -> list[str]:
         return [self.node_ids[node] for node in nodes.tolist()]
@@ -141,6 +151,11 @@ def by_node_pair(demands: Iterable[Demand], network: RoadNetwork) -> dict[tuple[
 def place_of(where: str) -> str:
     """ "row 7", from "trips.csv, row 7"."""
     return where.rpartition(", ")[2]
+
+
+def _folded(node_id: str) -> str:
+    """Without case, width, spaces, leading zeros, or a last point or ".0"."""
+    return re.sub(r"\s|^0+(?=\d)|\.0?$", "", unicodedata.normalize("NFKC", node_id).casefold())
 
 
 def _numbers_in_order(node_id: str) -> tuple[bool, int, str]:

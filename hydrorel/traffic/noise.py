@@ -26,15 +26,15 @@ def share_error(shares: Floats, draws: int) -> Floats:
     return np.interp(shares, seen, np.maximum(high - seen, seen - low)) / Z_95
 
 
-def mean_error(std: Floats, drivers: Drivers) -> Floats:
-    """Of a mean over the increments, from their root mean square about it. NaN if one cannot tell."""
+def mean_error(std: Floats, count: int, drivers: Drivers) -> Floats:
+    """Of the mean of `count` draws, from their root mean square about it. NaN if one cannot tell."""
     if not drivers.beta:
         return np.zeros_like(std)
-    freedom = drivers.draws - 1
+    freedom = count - 1
     return std * (float(stdtrit(freedom, 0.975)) / Z_95 / math.sqrt(freedom) if freedom else math.nan)
 
 
 def total_error(by_increment: Floats, drivers: Drivers, at_stake: float = 0.0) -> float:
     """`at_stake` trips might have gone another way together, in a draw too rare to have been seen."""
     unseen = min(RULE_OF_THREE / drivers.draws, 1) * at_stake / Z_95
-    return float(np.hypot(mean_error(by_increment.std(keepdims=True), drivers)[0], unseen))
+    return float(np.hypot(mean_error(by_increment.std(keepdims=True), len(by_increment), drivers)[0], unseen))

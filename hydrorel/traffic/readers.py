@@ -1,6 +1,8 @@
 """Reading a network, its trips, their detour limits and traffic counts, from TNTP files or tables."""
 
 import math
+import os
+import unicodedata
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
@@ -70,7 +72,7 @@ def read_records(
 ) -> tuple[str, list[Row]]:
     name, rows, notes = read_rows(table, layout, ids, "utf-8")
     warnings += notes
-    return name, rows
+    return name, list(map(_composed, rows))
 
 
 def read_road_network(table: Table, warnings: list[str]) -> RoadNetwork:
@@ -83,7 +85,14 @@ def read_road_network(table: Table, warnings: list[str]) -> RoadNetwork:
         if link_id in links:
             raise InputError(f"{row.where}: another link has the ID {link_id!r} too. Give each its own.")
         links[link_id] = Link(link_id, row.key, row.words["to"], row.numbers["time"])
-    return RoadNetwork.of(name, list(links.values()))
+    network = RoadNetwork.of(
+        name if isinstance(table, str | os.PathLike) else "the network", [*links.values()]
+    )
+    if alike := [" and ".join(map(repr, group)) for group in network.lookalikes()]:
+        warnings.append(
+            f"{name}: these count as different nodes: {some_of(alike)}. If they are one, spell it one way."
+        )
+    return network
 
 
 def read_trips(table: Table, network: RoadNetwork, warnings: list[str]) -> Trips:
@@ -130,6 +139,12 @@ def links_of_rows(rows: Sequence[Row], network: RoadNetwork) -> list[list[int]]:
                     f"{place_of(named[link].where)} too. {remedy}"
                 )
     return found
+
+
+def _composed(row: Row) -> Row:
+    """An accent typed as a mark of its own must not make another node."""
+    words = {column: unicodedata.normalize("NFC", word) for column, word in row.words.items()}
+    return Row(row.where, unicodedata.normalize("NFC", row.key), row.numbers, words)
 
 
 def _demand(row: Row) -> Demand:

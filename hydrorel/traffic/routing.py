@@ -4,7 +4,7 @@ A closure only makes links dearer, so a route that avoids every closed link stay
 nodes behind a closed link are searched again.
 
 These share one file because Numba's cache notices a change in a function's own file alone. They use plain
-loops, since array expressions take seconds to compile.
+loops, since array expressions take seconds to compile, and allocate nothing, so Numba's runtime is off.
 """
 
 from collections.abc import Callable
@@ -59,7 +59,7 @@ class Losses(NamedTuple):
 
     increments: Ints  # by pair: how many were cancelled
     cut_off: Flags  # by pair: no route is left at all
-    trips: Floats  # by increment, as if it held all the trips
+    trips: Floats  # summed over each group of increments, which are dealt to the groups in turn
 
 
 class Tree(NamedTuple):
@@ -89,14 +89,14 @@ class Tree(NamedTuple):
 
 def _compiled(function: _Function) -> _Function:
     try:
-        return cast(_Function, numba.njit(cache=True)(function))
+        return cast(_Function, numba.njit(cache=True, _nrt=False)(function))
     except RuntimeError:  # no folder can hold the cache
-        return cast(_Function, numba.njit(function))
+        return cast(_Function, numba.njit(_nrt=False)(function))
 
 
 def _inner(function: _Function) -> _Function:
     """Called by compiled code alone, and cached as a part of it."""
-    return cast(_Function, register_jitable(function))
+    return cast(_Function, register_jitable(_nrt=False)(function))
 
 
 @_inner
@@ -253,6 +253,7 @@ def count_losses(
 ) -> None:
     """Add up what is cancelled under each row of `delays`. The states share each normal search."""
     for row in range(len(perceived)):
+        group = (first_increment + row) % losses.trips.shape[1]
         for state in range(len(delays)):
             for link in range(len(graph.tails)):
                 degraded[state, link] = perceived[row, link] + delays[state, link]
@@ -269,4 +270,4 @@ def count_losses(
                     if cost > pairs.longest[pair]:
                         losses.increments[state, pair] += 1
                         losses.cut_off[state, pair] = cost == np.inf
-                        losses.trips[state, first_increment + row] += pairs.trips[pair]
+                        losses.trips[state, group] += pairs.trips[pair]

@@ -15,7 +15,10 @@ from hydrorel.network.files import read_bytes
 from hydrorel.network.table_cells import Table
 from hydrorel.traffic.network import Demand, Link, RoadNetwork, Trips
 
-_SIGNS = re.compile(r"^\s*(<[a-z ]+>|~\s*init|origin\s+\d+\s*$)", re.IGNORECASE | re.MULTILINE)
+_SIGNS = re.compile(
+    r"^[ \t]*(<(number of|first thru|total od|end of) |~\s*init|origin\s+\d+\s*$)",
+    re.IGNORECASE | re.MULTILINE,
+)
 _TAG = re.compile(r"<([^>]*)>(.*)")
 _ORIGIN = re.compile(r"origin\s*(\S+)(.*)", re.IGNORECASE)
 _ENTRY = re.compile(r"([^\s:;]+)\s*:\s*([^\s:;]+)")
