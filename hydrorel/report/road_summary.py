@@ -59,28 +59,28 @@ def reliability_summary(document: Document) -> str:
 
 
 def _heading(document: Document, pairs: int, case: str) -> list[str]:
-    trips = _amount(document["total_trips"])
+    trips = amount(document["total_trips"])
     return text.paragraph(f"{document['model']}: {trips} trips between {count(pairs, 'pair')}, {case}")
 
 
-def _amount(trips: float) -> str:
+def amount(trips: float) -> str:
     """Less than a millionth of a trip is rounding."""
     written = number(round(trips, 6))
     return written.rstrip("0").rstrip(".") if "." in written else written
 
 
 def _with_error(value: float, standard_error: float | None) -> str:
-    half_width = _amount(_Z_95 * (standard_error or 0))
-    return _amount(value) + ("" if half_width == "0" else f" +/- {half_width}")
+    half_width = amount(_Z_95 * (standard_error or 0))
+    return amount(value) + ("" if half_width == "0" else f" +/- {half_width}")
 
 
 def _trips(document: Document, kind: str) -> str:
     trips, total = document[f"{kind}_trips"], document["total_trips"]
-    share = f"{_amount(trips)} ({percent(trips / total, 2)})"
+    share = f"{amount(trips)} ({percent(trips / total, 2)})"
     if not (half_width := _Z_95 * (document.get(f"{kind}_standard_error") or 0)):
         return share
     low, high = max(trips - half_width, 0), min(trips + half_width, total)
-    return f"{share}, 95% interval {_amount(low)} to {_amount(high)}"
+    return f"{share}, 95% interval {amount(low)} to {amount(high)}"
 
 
 def _cancellations(document: Document, degraded: bool) -> dict[str, str]:
@@ -113,7 +113,7 @@ def _losing_pairs(document: Document) -> list[str]:
     rows = [
         (
             _ends(pair),
-            _amount(pair["trips"]),
+            amount(pair["trips"]),
             _with_error(pair["cancelled_trips"], pair["cancelled_standard_error"]),
             *("-" if pair[key] is None else number(pair[key]) for key in ("mean_time", "shortest_time")),
         )
@@ -123,7 +123,9 @@ def _losing_pairs(document: Document) -> list[str]:
     lines = text.table([heading, *rows], "<>>>>")
     if losing:
         whole = sum(pair["mean_time"] is None for pair in losing)
-        lines.append(f"  Closures cancel trips of {count(len(losing), 'pair')}, and all trips of {whole:,}.")
+        lines.append(
+            f"  Closures cancel trips of {count(len(losing), 'pair')}. {whole:,} of them can make no trip."
+        )
     return lines
 
 
@@ -141,8 +143,8 @@ def _changed_links(document: Document) -> list[str]:
     rows = [
         (
             _link_name(link),
-            _amount(link["normal_flow"]),
-            _amount(link["flow"]),
+            amount(link["normal_flow"]),
+            amount(link["flow"]),
             "+" * (change(link) > 0) + _with_error(change(link), link["change_standard_error"]),
         )
         for link in shown
@@ -180,7 +182,7 @@ def _thetas(document: Document) -> list[str]:
 def _worst_pairs(document: Document, theta: float) -> list[str]:
     pairs = [pair for pair in document["worst_pairs"] if pair["theta"] == theta]
     rows = [
-        (_ends(pair), _amount(pair["trips"]), chance(pair["reliability"]), _interval(pair))
+        (_ends(pair), amount(pair["trips"]), chance(pair["reliability"]), _interval(pair))
         for pair in (pairs if len(document["thetas"]) == 1 else pairs[:_ROWS])
     ]
     return text.table(
@@ -197,7 +199,7 @@ def _states(document: Document) -> list[str]:
             else f"{state['state'][: _NAME_WIDTH - 3]}...",
             f"{state['closed_links']:,}",
             chance(state["probability"]),
-            _amount(state["cancelled_trips"]),
+            amount(state["cancelled_trips"]),
         )
         for state in sorted(costly, key=lambda state: -state["expected_added_trips"])[:3]
     ]

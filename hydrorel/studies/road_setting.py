@@ -12,7 +12,8 @@ import pandas as pd
 from hydrorel.arrays import Floats
 from hydrorel.errors import some_of
 from hydrorel.network.table_cells import Table
-from hydrorel.report.text import count, number, percent
+from hydrorel.report.road_summary import amount
+from hydrorel.report.text import count, percent
 from hydrorel.studies.options import Names, listed
 from hydrorel.traffic.closures import Closure
 from hydrorel.traffic.model import Drivers, Traffic
@@ -137,7 +138,7 @@ def _assumptions(network: RoadNetwork, trips: Trips, traffic: Traffic) -> list[s
         else "Routes may pass through every node, origins and destinations too.",
     ]
     if within := trips.counts[traffic.intrazonal].sum():
-        lines.append(f"The {number(within)} trips within a zone are always made, and use no link.")
+        lines.append(f"The {amount(within)} trips within a zone are always made, and use no link.")
     return lines
 
 
@@ -149,7 +150,7 @@ def _warnings(network: RoadNetwork, trips: Trips, traffic: Traffic) -> list[str]
         )
         warnings.append(
             f"There is no route even with no closure for {count(int(stranded.sum()), 'pair')}: "
-            f"{some_of([' to '.join(pair) for pair in ends])}. Those {number(trips.counts[stranded].sum())} "
+            f"{some_of([' to '.join(pair) for pair in ends])}. Those {amount(trips.counts[stranded].sum())} "
             "trips count as cancelled. Links are one-way: is a direction missing?"
         )
     if beta and (clipped := NormalDist().cdf(-1 / beta)) > _CLIPPED_SHARE:
