@@ -53,7 +53,7 @@ def assign(
         centroids: more nodes that no route may pass through, or "zones" for every origin and destination.
         increments: the number of parts in which trips are assigned, each with its own perceived times.
         seed: one seed gives one result, and the same perceived times under any closures.
-        out: a folder for summary.json, links.csv, pairs.csv and counts.csv.
+        out: a folder for summary.json, report.html, links.csv, pairs.csv and counts.csv.
 
     Raises:
         InputError: a file, ID or option cannot be used.

@@ -70,7 +70,7 @@ def reliability(
         seed: one seed gives one result, whatever the number of workers.
         workers: the number of processes. All cores if not given.
         progress: whether to draw a progress bar on a terminal.
-        out: a folder for summary.json, pairs.csv, worst_pairs.csv, thetas.csv and states.csv.
+        out: a folder for summary.json, report.html, pairs.csv, worst_pairs.csv, thetas.csv and states.csv.
 
     Raises:
         InputError: a file, ID or option cannot be used.
