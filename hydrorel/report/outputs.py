@@ -1,7 +1,6 @@
 """The files that --out writes."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -40,14 +39,15 @@ def write_results(folder: Path, subject: Subject, tables: Mapping[str, pd.DataFr
     mapped = subject.water is not None and not subject.drawing.is_blank
     names = _names(tables, mapped)
     warnings = _left_over(folder, names, map(Path, subject.hashes))
-    document = {**subject.document, "warnings": [*subject.document["warnings"], *warnings]}
+    document = subject.document
+    document["warnings"].extend(warnings)
     contents = {}
     for key, table in tables.items():
         stem = _FILE_STEMS.get(key, key)
         contents[f"{stem}.csv"] = as_csv(table)
         if mapped and stem in _MAPPED:
             contents[f"{stem}.geojson"] = as_geojson(subject, _MAPPED[stem], document[key])
-    contents[_REPORT] = as_html(replace(subject, document=document), names)
+    contents[_REPORT] = as_html(subject, names)
     contents[_SUMMARY] = as_json(document).encode()
     write_files({folder / name: content for name, content in contents.items()})
     return warnings

@@ -81,19 +81,19 @@ def _empty_plot() -> Any:
         lod_threshold=None,
     )
     ends: dict[str, Any] = {"line_cap": "round", "line_join": "round"}
-    at: dict[str, Any] = {"x": "x", "y": "y", "size": "size"}
     glyphs = {
         "halo": models.MultiLine(
             xs="xs", ys="ys", line_color="#56b4e9", line_width=22, line_alpha=0.6, **ends
         ),
         "lines": models.MultiLine(xs="xs", ys="ys", line_color="colour", line_width="size", **ends),
-        "dots": models.Scatter(**at, fill_color="colour", line_color="white", line_width="rim"),
-        "sources": models.Scatter(**at, marker="marker", fill_color="white", line_color=INK, line_width=1.5),
+        "sources": models.Scatter(
+            x="x", y="y", size="size", marker="marker", fill_color="white", line_color=INK, line_width=1.5
+        ),
         "names": models.Text(
             x="x", y="y", text="text", x_offset=8, y_offset=-6, text_font_size="12px", text_color=INK
         ),
     }
-    columns = "x", "y", "xs", "ys", "size", "colour", "rim", "marker", "text"
+    columns = "x", "y", "xs", "ys", "size", "colour", "marker", "text"
     for name, glyph in glyphs.items():
         plot.add_glyph(models.ColumnDataSource({column: [] for column in columns}, name=name), glyph)
     return json_item(plot)

@@ -26,7 +26,7 @@ class NotebookFigure(Figure):
 
 
 def new_axes(inches: tuple[float, float]) -> Axes:
-    return NotebookFigure(inches, layout="constrained").add_subplot()
+    return NotebookFigure(inches, layout="compressed").add_subplot()
 
 
 def plot(subject: Subject, kind: str | None, ax: Axes | None, of: str | None) -> Figure:

@@ -1,7 +1,7 @@
 // The live map. Bokeh draws, pans and zooms; this fills it with a layer and names what is under the pointer.
 // A shape is [x, y, x, y, ...], or null if it has no place. Users' text goes in as textContent, never as HTML.
 (async () => {
-  const REACH_PX = 9, MOST_NAMED = 40, SOURCE_MARKERS = { Reservoir: "triangle", Tank: "square" };
+  const REACH_PX = 9, MOST_NAMED = 40, SHAPES_PER_MARK = 30, SOURCE_MARKERS = { Reservoir: "triangle", Tank: "square" };
   const [section, box, tip, scale] = ["live-map", "plot", "tip", "scale"].map((id) => document.getElementById(id));
   const data = JSON.parse(document.getElementById("map-data").textContent);
 
@@ -12,6 +12,7 @@
   const unitsPerPixel = () => (across.end - across.start) / box.clientWidth;
   const xs = (shape) => shape.filter((_, place) => place % 2 === 0);
   const ys = (shape) => shape.filter((_, place) => place % 2 === 1);
+  const stroked = (shape) => (shape.length > 2 ? shape : [...shape, shape[0] + 1, shape[1]]);
   const placed = (kind, places) => [...places].filter((place) => data[kind].shapes[place]);
   const everything = (kind) => placed(kind, data[kind].ids.keys());
   let layer = data.layers[0], growth = 1;
@@ -24,14 +25,22 @@
     source.data = Object.fromEntries(Object.keys(source.data).map(column));
   }
 
+  // Bokeh's cost is by the mark, so many shapes go into one, with gaps between them. A dot is a line of no length.
+  function strokes(kind, { colour, size, members }, rim = 0) {
+    const shapes = placed(kind, members).map((place) => stroked(data[kind].shapes[place]));
+    return Array.from({ length: Math.ceil(shapes.length / SHAPES_PER_MARK) }, (_, mark) => ({
+      shape: shapes.slice(mark * SHAPES_PER_MARK, (mark + 1) * SHAPES_PER_MARK).flatMap((shape) => [...shape, NaN, NaN]),
+      colour: rim ? "white" : colour,
+      size: size * growth + 2 * rim,
+    }));
+  }
+
   function paint() {
-    const marks = (kind, { colour, size, members }) =>
-      placed(kind, members).map((place) => ({ shape: data[kind].shapes[place], colour, size: size * growth, rim: size * growth > 6 ? 1 : 0 }));
-    const shaded = (kind) => (layer.kind === kind ? layer.shades.flatMap((shade) => marks(kind, shade)) : []);
     const coloured = new Set(layer.kind === "pipe" ? layer.shades.flatMap((shade) => shade.members) : []);
     const plain = { ...data.plain, members: everything("pipe").filter((place) => !coloured.has(place)) };
-    fill("lines", [...marks("pipe", plain), ...shaded("pipe")]);
-    fill("dots", shaded("node"));
+    const rims = (shade) => (layer.kind === "node" && shade.size * growth > 6 ? strokes("node", shade, 1) : []);
+    const shaded = layer.shades.flatMap((shade) => [...rims(shade), ...strokes(layer.kind, shade)]);
+    fill("lines", [...strokes("pipe", plain), ...shaded]);
   }
 
   function showLayer(chosen) {
@@ -133,7 +142,7 @@
   function visit(kind, place) {
     const shape = data[kind].shapes[place], whole = fitting(...data.corner);
     section.scrollIntoView({ block: "nearest" });
-    fill("halo", shape ? [{ shape: kind === "node" ? [...shape, shape[0] + 1, shape[1]] : shape }] : []);
+    fill("halo", shape ? [{ shape: stroked(shape) }] : []);
     if (shape) {
       const extent = (values) => 3 * (Math.max(...values) - Math.min(...values));
       const close = whole * Math.min(Math.sqrt(60 / data.node.ids.length), 1);
