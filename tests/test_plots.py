@@ -67,7 +67,7 @@ def test_the_maps_legend_counts_what_the_result_holds(net3):
     [
         ([0.003, 0.003], ["0.3%"]),
         ([0, 0.001, 0.3], ["20% or more", "under 1%"]),
-        ([0.31, 0.35, 0.44, np.nan], ["40% or more", "35% to 40%", "under 35%"]),
+        ([0.31, 0.35, 0.44, np.nan], ["40% or more", "35% to 40%", "30% to 35%"]),
         ([np.nan], []),
     ],
 )

@@ -48,8 +48,12 @@ def graded(
     if not breaks:
         value = float(f"{values[known][0]:.3g}")
         return [marked(show(value), known, ORANGE if value else CALM, 0.3)]
+    # "Under 12%" would make light of values that all lie between 10% and 12%.
+    floor = 2 * breaks[0] - breaks[1] if breaks[1:] else 0
     labels = [
-        f"under {show(breaks[0])}",
+        f"{show(floor)} to {show(breaks[0])}"
+        if 0 < floor <= values[known].min()
+        else f"under {show(breaks[0])}",
         *(f"{show(low)} to {show(high)}" for low, high in itertools.pairwise(breaks)),
         f"{show(breaks[-1])} or more",
     ]

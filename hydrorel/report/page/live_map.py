@@ -90,7 +90,15 @@ def _empty_plot() -> Any:
             x="x", y="y", size="size", marker="marker", fill_color="white", line_color=INK, line_width=1.5
         ),
         "names": models.Text(
-            x="x", y="y", text="text", x_offset=8, y_offset=-6, text_font_size="12px", text_color=INK
+            x="x",
+            y="y",
+            text="text",
+            x_offset=8,
+            y_offset=-6,
+            text_font_size="12px",
+            text_color=INK,
+            background_fill_color="white",
+            background_fill_alpha=0.85,
         ),
     }
     columns = "x", "y", "xs", "ys", "size", "colour", "marker", "text"

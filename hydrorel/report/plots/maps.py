@@ -8,7 +8,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
-from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Bbox
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
@@ -87,7 +86,7 @@ def _name_elements(ax: Axes, sketch: Sketch, layer: Layer, node_ids: Sequence[st
         if not math.isnan(x) and not room.count_overlaps(taken):
             taken.append(room)
             label = ax.annotate(literal(name), (x, y), (5, 5), textcoords="offset points", fontsize="x-small")
-            label.set(zorder=5, in_layout=False, path_effects=[withStroke(linewidth=2, foreground="white")])
+            label.set(zorder=3.5, in_layout=False, bbox={"fc": "white", "lw": 0, "pad": 0.8, "alpha": 0.85})
 
 
 def _frame(ax: Axes, sketch: Sketch) -> None:
