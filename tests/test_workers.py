@@ -43,7 +43,7 @@ def test_workers_that_always_die_end_the_run():
 
 
 def test_msr_names_the_state_that_crashed(monkeypatch):
-    monkeypatch.setattr("hydrorel.studies.msr.HydraulicEvaluator", CrashesOnOneBreak)
+    monkeypatch.setattr("hydrorel.studies.case.HydraulicEvaluator", CrashesOnOneBreak)
     result = hydrorel.msr(ELEVEN, repair_rate=0.1, method="bnb", max_states=23, workers=2)
     assert result.to_dict()["unsolved_states"] == [
         {"leaks": [], "breaks": ["5"], "failures": [], "reason": "crashed"}

@@ -1,5 +1,6 @@
 """The command line: arguments in, one call to the public API, a result out."""
 
+import functools
 import importlib.metadata
 import io
 import sys
@@ -8,9 +9,10 @@ from typing import Annotated, Any
 import typer
 
 import hydrorel
-from hydrorel.cli import options, roads, screens
+from hydrorel.cli import decisions, options, roads, screens
 from hydrorel.cli.damage_options import takes_damage_options
 from hydrorel.cli.run import report
+from hydrorel.cli.sweep_options import split_values, takes_several_values
 from hydrorel.report.text import printable
 
 app = typer.Typer(
@@ -48,6 +50,8 @@ def msr(
     theta: options.Theta = 0.05,
     seed: options.Seed = 0,
     workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    store: options.Store = None,
     required_pressure: options.RequiredPressure = None,
     time: options.Time = "0:00",
     tanks: options.Tanks = "model",
@@ -61,6 +65,17 @@ def msr(
 ) -> None:
     """Find the share of demand delivered after an earthquake, and which nodes lose water."""
     report(hydrorel.msr, **locals())
+
+
+@app.command()
+@takes_several_values
+@functools.wraps(msr, assigned=(), updated=())
+def sweep(**arguments: Any) -> None:
+    """Run msr over a grid of options, on shared states.
+
+    A damage or hydraulic option takes several values, as 6,7,8 or 6:8:0.5. The value none leaves it out.
+    """
+    report(hydrorel.sweep, **split_values(arguments))
 
 
 @app.command()
@@ -119,6 +134,7 @@ def examples(folder: Annotated[str, typer.Argument(metavar="DIR", help="Made if 
         print(printable(str(path)))
 
 
+app.add_typer(decisions.app)
 app.add_typer(screens.app)
 app.add_typer(roads.app, name="roads")
 

@@ -28,7 +28,7 @@ def _number(panel: str, metavar: str, help: str) -> Any:
     return Annotated[float | None, option(panel, metavar, help)]
 
 
-_OPTIONS = {
+OPTIONS = {
     "magnitude": Annotated[
         str | None,
         typer.Option(
@@ -76,7 +76,8 @@ def takes_damage_options(command: _Command) -> _Command:
     model, *others, _ = signature.parameters.values()
     options = [
         model.replace(name=name, annotation=annotation, default=False if name == "scatter" else None)
-        for name, annotation in _OPTIONS.items()
+        for name, annotation in OPTIONS.items()
     ]
-    command.__dict__["__signature__"] = signature.replace(parameters=[model, *options, *others])
+    rest = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in (*options, *others)]
+    command.__dict__["__signature__"] = signature.replace(parameters=[model, *rest])
     return command

@@ -55,6 +55,10 @@ TargetProbability = Annotated[float | None, option(METHOD, "P", "Where bnb stops
 Theta = Annotated[float, option(METHOD, "SHARE", "The shortfall at which a node still counts as served.")]
 Seed = Annotated[int, option(METHOD, "N", "One seed gives one result.")]
 Workers = Annotated[int | None, option(METHOD, "N", "Processes to use (default all cores).")]
+Scheduler = Annotated[str | None, option(METHOD, "ADDRESS", "Solve on the workers of this Dask scheduler.")]
+Store = Annotated[
+    str | None, option(METHOD, "DIR", "Keep the solved states here, to resume this run and to serve others.")
+]
 
 RequiredPressure = Annotated[
     float | None,
@@ -72,6 +76,8 @@ Cdf = Annotated[
     option(OUTPUT, "NAME", "Add a CDF to the JSON: flow:PIPE, delivered:NODE, pressure:NODE or water_lost."),
 ]
 WriteInp = Annotated[str | None, option(OUTPUT, "FILE", "Save the damaged network as an .inp file.")]
-Out = Annotated[str | None, option(OUTPUT, "DIR", "Write summary.json, and any CSV tables, in this folder.")]
+Out = Annotated[
+    str | None, option(OUTPUT, "DIR", "Write the report, the tables and the JSON in this folder.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document, in SI.", rich_help_panel=OUTPUT)]
 Progress = Annotated[bool, typer.Option(help="Draw a progress bar on a terminal.", rich_help_panel=OUTPUT)]

@@ -22,7 +22,6 @@ from hydrorel.fragility import hazus_facilities
 from hydrorel.fragility.poisson import DEFORMATION_LEAK_SHARE, SHAKING_LEAK_SHARE
 from hydrorel.ground_motion.motion import MEASURES
 from hydrorel.network.model import Network
-from hydrorel.reliability.chances import Chances
 from hydrorel.reliability.components import Components
 from hydrorel.reliability.mixture import Mixture
 from hydrorel.reliability.random_chances import RandomChances
@@ -44,7 +43,7 @@ class Damage:
     notes: Notes
 
     @cached_property
-    def chances(self) -> Chances:
+    def chances(self) -> Mixture | RandomChances:
         if self.scatter:
             return RandomChances(Components(self._mean(self._probabilities)), self._sample, DIMENSIONS)
         ((weights, motion),) = self._quadrature()

@@ -1,5 +1,6 @@
 """A batch of states, and what is kept of its evaluation."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +15,7 @@ class Batch:
     states: States
     weights: Floats
     replicate: int = 0
+    control: Floats | None = None  # a variate whose true mean is 0 and whose variance is 1
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,13 @@ class Job:
     reference: Floats
     watched_columns: Ints
 
+    @classmethod
+    def watching(cls, evaluator: Evaluator, reference: Floats, watch: Iterable[int] = ()) -> "Job":
+        return cls(evaluator, reference, np.array(sorted({0, *watch})))
+
     def evaluate(self, batch: Batch) -> Evaluation:
+        if not len(batch.states):
+            return Evaluation(np.empty((0, len(self.reference))), np.empty(0, dtype=bool))
         return self.evaluator.evaluate(batch.states)
 
     def run(self, batch: Batch) -> Outcome:
@@ -47,6 +55,5 @@ class Job:
 
     def outcome(self, batch: Batch, evaluation: Evaluation, crashed: Flags) -> Outcome:
         watched = evaluation.values[:, self.watched_columns][evaluation.solved]
-        return Outcome(
-            Tally.of(evaluation, batch.weights, self.reference), evaluation.solved, crashed, watched
-        )
+        tally = Tally.of(evaluation, batch.weights, self.reference, batch.control)
+        return Outcome(tally, evaluation.solved, crashed, watched)

@@ -56,6 +56,11 @@ class Components:
         total: Floats = self.log_probabilities[np.arange(len(self)), states].sum(axis=1)
         return total
 
+    def as_changes(self, states: States) -> list[Changes]:
+        return [
+            tuple((c, int(row[c])) for c in np.flatnonzero(row != self.likeliest).tolist()) for row in states
+        ]
+
     def as_states(self, changes: Sequence[Changes]) -> States:
         states = np.tile(self.likeliest, (len(changes), 1))
         for row, pairs in zip(states, changes, strict=True):

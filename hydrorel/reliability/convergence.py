@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hydrorel.arrays import Floats
+from hydrorel.reliability.batch import Batch
 from hydrorel.reliability.evaluator import Evaluation
 from hydrorel.reliability.statistics import Z_95, Evidence, summarise
 from hydrorel.reliability.tally import Tally
@@ -33,12 +34,13 @@ class Prefixes:
         self.total = Tally.empty(1)
         self.tallies: list[Tally] = []
 
-    def add(self, performance: Evaluation, weights: Floats) -> None:
+    def add(self, performance: Evaluation, batch: Batch) -> None:
         first = 0
-        while first < len(weights):
+        while first < len(batch.weights):
             rows = slice(first, first + self._next - self.total.states)
             part = Evaluation(performance.values[rows], performance.solved[rows])
-            self.total += Tally.of(part, weights[rows], self._reference)
+            control = None if batch.control is None else batch.control[rows]
+            self.total += Tally.of(part, batch.weights[rows], self._reference, control)
             if self.total.states == self._next:
                 self.tallies.append(self.total)
                 self._next = max(self._next + 1, round(_GROWTH * self._next))

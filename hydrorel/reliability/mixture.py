@@ -15,7 +15,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.special import logsumexp
 
-from hydrorel.arrays import Floats, States
+from hydrorel.arrays import Flags, Floats, States
 from hydrorel.reliability.chances import Sampler, pick
 from hydrorel.reliability.components import Changes, Components
 from hydrorel.reliability.enumeration import best_first
@@ -46,17 +46,39 @@ class Mixture:
     def log_probability(self, states: States) -> Floats:
         if len(self.cases) == 1:
             return self.marginal.log_probability(states)
-        unchanged, per_change = self._log_terms
         rows, components = np.nonzero(states != self.marginal.likeliest)
-        columns = components * self.marginal.probabilities.shape[1] + states[rows, components]
-        changes = csr_array((np.ones(len(rows)), (rows, columns)), shape=(len(states), len(per_change)))
-        return np.asarray(logsumexp(changes @ per_change + unchanged, axis=1))
+        changes = csr_array((states[rows, components], (rows, components)), shape=states.shape)
+        return self._log_probability(changes, *self._terms_from_likeliest)
+
+    def log_probability_of_sparse(self, states: "csr_array[np.uint8]") -> Floats:
+        """A state that cannot occur gets a finite value, so low that its exponential is 0."""
+        return self._log_probability(states, *self._terms_from_zero)
+
+    @staticmethod
+    def can_occur(log_probability: Floats) -> Flags:
+        return log_probability > _LOG_ZERO / 2
+
+    def _log_probability(
+        self, changes: "csr_array[np.uint8]", unchanged: Floats, per_change: Floats
+    ) -> Floats:
+        columns = changes.indices * self.marginal.probabilities.shape[1] + changes.data
+        shape = changes.shape[0], len(per_change)
+        flags = csr_array((np.ones(len(columns)), columns, changes.indptr), shape=shape)
+        logs = flags @ per_change + unchanged
+        return np.asarray(logs[:, 0] if len(self.cases) == 1 else logsumexp(logs, axis=1))
 
     @cached_property
-    def _log_terms(self) -> tuple[Floats, Floats]:
+    def _terms_from_likeliest(self) -> tuple[Floats, Floats]:
+        return self._log_terms(self.marginal.likeliest)
+
+    @cached_property
+    def _terms_from_zero(self) -> tuple[Floats, Floats]:
+        return self._log_terms(np.zeros_like(self.marginal.likeliest))
+
+    def _log_terms(self, start: States) -> tuple[Floats, Floats]:
         """Per case: the weighted log probability of no change, and what each change adds to it."""
         logs = np.maximum(np.stack([case.log_probabilities for case in self.cases], axis=-1), _LOG_ZERO)
-        unchanged = logs[np.arange(len(logs)), self.marginal.likeliest]
+        unchanged = logs[np.arange(len(logs)), start]
         per_change = (logs - unchanged[:, None]).reshape(-1, len(self.cases))
         return np.log(self.weights) + unchanged.sum(axis=0), per_change
 
@@ -81,6 +103,10 @@ class Mixture:
                 return
             cost, changes = heapq.heappop(candidates)
             yield -cost, changes
+
+    def same_as(self, other: "Mixture") -> bool:
+        mine, theirs = ([case.probabilities for case in each.cases] for each in (self, other))
+        return np.array_equal(self.weights, other.weights) and np.array_equal(mine, theirs)
 
     def draw(self, count: int, rng: np.random.Generator) -> States:
         cases = [self.cases[case].probabilities for case in pick(self.weights, rng.random(count))]

@@ -11,10 +11,10 @@ METHODS = ("hybrid", "full", "bnb", "mc")
 DEFAULT_TOLERANCE = 0.002
 DEFAULT_TARGET_PROBABILITY = 0.99
 REPLICATES = 16
+FEWEST_SAMPLES = 16 * REPLICATES
 
 _DEFAULT_MAX_STATES = 100_000
 _DEFAULT_MAX_STATES_FULL = 2_000_000
-_FEWEST_PER_REPLICATE = 16
 # Enumerated whether that pays or not, so that the likeliest states can be named.
 _FEWEST_ENUMERATED = 10
 # The typical standard deviation of one sample after variance reduction. It only sizes the enumeration.
@@ -81,8 +81,8 @@ class Plan:
         """The first round: enough for the rule of three alone to meet the tolerance."""
         if self.tolerance == 0:
             return self.budget
-        needed = min(RULE_OF_THREE * probability / self.tolerance, self.budget) / REPLICATES
-        return REPLICATES << math.ceil(math.log2(max(needed, _FEWEST_PER_REPLICATE)))
+        needed = min(RULE_OF_THREE * probability / self.tolerance, self.budget)
+        return REPLICATES << math.ceil(math.log2(max(needed, FEWEST_SAMPLES) / REPLICATES))
 
     def next_samples(self, samples: int, half_width: float) -> int:
         """The total after the next round: twice as many at most, in steps that keep a Sobol set balanced."""

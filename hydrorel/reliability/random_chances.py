@@ -34,6 +34,9 @@ class RandomChances:
         return pick(probabilities, rng.random(probabilities.shape[:2]))
 
     def remainder(self, severity: Floats, enumerated: Sequence[Changes]) -> Sampler:
+        return self.walk(severity)
+
+    def walk(self, severity: Floats) -> "_Walk":
         order = np.argsort(-severity[:, 1:], axis=None, kind="stable")
         owners, states = np.divmod(order, severity.shape[1] - 1)
         return _Walk(self, owners, states + 1)
@@ -51,7 +54,11 @@ class _Walk:
 
     def states(self, uniforms: Floats, rng: np.random.Generator) -> States:
         first_step = self.chances.dimensions
-        probabilities = self.chances.probabilities(uniforms[:, :first_step], rng)
+        return self.given(
+            self.chances.probabilities(uniforms[:, :first_step], rng), uniforms[:, first_step:], rng
+        )
+
+    def given(self, probabilities: Floats, uniforms: Floats, rng: np.random.Generator) -> States:
         samples, components, count = probabilities.shape
         places = np.full((components, count), len(self.owners))  # state 0 is what is left after every event
         places[self.owners, self.targets] = np.arange(len(self.owners))
@@ -64,7 +71,7 @@ class _Walk:
         distances = np.cumsum(np.pad(hazards, ((0, 0), (1, 1))), axis=1)
         fired = np.zeros((samples, len(self.owners) + 1), dtype=bool)  # the last column is the line's end
         rows, passed = np.arange(samples), np.zeros(samples, dtype=np.int64)
-        for numbers in uniforms[:, first_step:].T:
+        for numbers in uniforms.T:
             reached = distances[rows, passed] - np.log1p(-numbers)
             event = (distances[:, 1:-1] <= reached[:, None]).sum(axis=1)
             fired[rows, event], passed = True, event + 1

@@ -5,14 +5,19 @@ from collections.abc import Callable
 
 import numpy as np
 
-from hydrorel.arrays import States
+from hydrorel.arrays import Floats, States
 from hydrorel.reliability.chances import Chances, Sampler
 
 # Takes a count and returns that many further states.
 Stream = Callable[[int], States]
 
 # Events after the 32 most severe of a state hardly move the result.
-_SOBOL_DIMENSIONS = 32
+SOBOL_DIMENSIONS = 32
+
+
+def shares(drawn: int, total: int, replicates: int) -> list[int]:
+    """How many more samples each replicate takes, as their sum goes from `drawn` to `total`."""
+    return [len(range(i, total, replicates)) - len(range(i, drawn, replicates)) for i in range(replicates)]
 
 
 def plain_stream(chances: Chances, rng: np.random.Generator) -> Stream:
@@ -20,15 +25,20 @@ def plain_stream(chances: Chances, rng: np.random.Generator) -> Stream:
 
 
 def sobol_stream(remainder: Sampler, rng: np.random.Generator) -> Stream:
+    numbers = sobol_numbers(rng)
+    return lambda count: remainder.states(numbers(count), rng)
+
+
+def sobol_numbers(rng: np.random.Generator) -> Callable[[int], Floats]:
     # scipy.stats is slow to import, and neither the workers nor the other methods need it.
     from scipy.stats.qmc import Sobol
 
-    sequence = Sobol(_SOBOL_DIMENSIONS, rng=rng)
+    sequence = Sobol(SOBOL_DIMENSIONS, rng=rng)
 
-    def draw(count: int) -> States:
+    def draw(count: int) -> Floats:
         with warnings.catch_warnings():
             # A count that is no power of 2 loses some balance, but adds no bias.
             warnings.filterwarnings("ignore", "The balance properties")
-            return remainder.states(sequence.random(count), rng)
+            return sequence.random(count)
 
     return draw

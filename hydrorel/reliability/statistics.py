@@ -12,7 +12,7 @@ probability is that of the states left out or unsolved. Reach is how far from th
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import stdtrit
@@ -30,9 +30,11 @@ class Evidence:
     enumerated: Tally  # weighted by probability relative to the likeliest state's, which may underflow
     log_likeliest: float
     exhaustive: bool = False  # every state that can occur was enumerated
-    replicates: Sequence[Tally] = ()  # each sample has weight 1
+    replicates: Sequence[Tally] = ()  # a sample's weight is 1 on average
     sampled_probability: float = 0.0
     independent_samples: bool = False  # within a replicate too
+    # An outcome that would come up this often, were all weights equal, may never have been drawn.
+    unseen_count: float = RULE_OF_THREE
 
     @property
     def samples(self) -> int:
@@ -43,7 +45,8 @@ class Evidence:
         """Factors that bring the weights of enumerated and of sampled states to one scale."""
         if not self.replicates:
             return 1.0, 0.0
-        return math.exp(self.log_likeliest), self.sampled_probability / self.samples
+        weight = sum(replicate.weight for replicate in self.replicates)
+        return math.exp(self.log_likeliest), self.sampled_probability / weight
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,9 @@ class Statistics:
     standard_error: Floats  # the whole 95% half-width over 1.96
     lower_bound: Floats  # certain, where the column has limits
     upper_bound: Floats
+    # The parts of column 0's half-width, from which that of a difference follows.
+    replicate_errors: Floats
+    unseen_half_width: float
 
     @property
     def states(self) -> int:
@@ -73,6 +79,7 @@ def summarise(
     evidence: Evidence, reference: Floats, limits: tuple[Floats, Floats], scales: Floats
 ) -> Statistics:
     enumerated_factor, sample_weight = evidence.weights
+    evidence = replace(evidence, replicates=_less_control(evidence.replicates))
     sampled = sum(evidence.replicates, Tally.empty(len(reference)))
     total = evidence.enumerated.scaled(enumerated_factor) + sampled.scaled(sample_weight)
     if total.solved_weight == 0:
@@ -89,9 +96,11 @@ def summarise(
     reach = np.maximum(limits[1] - mean, mean - limits[0])
     reach = np.where(np.isfinite(reach), reach, np.maximum(np.abs(mean) + std, scales))
     sampling_half_width = np.zeros_like(mean)
+    errors, unseen = np.zeros((0, 1)), evidence.unseen_count * sample_weight * reach
     if evidence.replicates:
-        spread = _half_width_of_sum(evidence, sampled, shift) * sample_weight / total.solved_weight
-        sampling_half_width = np.hypot(spread, RULE_OF_THREE * sample_weight * reach)
+        residuals, scale = _residuals(evidence, sampled, shift), sample_weight / total.solved_weight
+        spread = _plain_half_width(sampled, shift) if evidence.independent_samples else half_width(residuals)
+        sampling_half_width, errors = np.hypot(spread * scale, unseen), residuals * scale
 
     known = mean if evidence.exhaustive and not unsolved else exact.sums + exact.solved_weight * reference
     not_known = 1 - enumerated + exact.unsolved_weight
@@ -111,20 +120,58 @@ def summarise(
         # Rounding must not put a bound on the wrong side of the mean.
         lower_bound=np.clip(lower, limits[0], mean),
         upper_bound=np.clip(upper, mean, limits[1]),
+        replicate_errors=errors[:, 0],
+        unseen_half_width=float(unseen[0]),
     )
 
 
-def _half_width_of_sum(evidence: Evidence, sampled: Tally, shift: Floats) -> Floats:
-    """Student's 95% half-width for the sum of the samples' residuals about the mean."""
-    if evidence.independent_samples:
-        count = sampled.states
-        squares = sampled.squares - 2 * shift * sampled.sums + sampled.solved * shift**2
-        scatter = np.maximum(squares - (sampled.sums - sampled.solved * shift) ** 2 / count, 0)
-    else:
-        count = len(evidence.replicates)
-        per_sample = (sampled.sums - sampled.solved * shift) / sampled.states
-        scatter = np.zeros_like(shift)
-        for replicate in evidence.replicates:
-            scatter += (replicate.sums - replicate.solved * shift - replicate.states * per_sample) ** 2
-    half_width: Floats = stdtrit(count - 1, 0.975) * np.sqrt(scatter * count / (count - 1))
-    return half_width
+def difference_error(first: Statistics, second: Statistics, references: tuple[float, float]) -> float:
+    """The standard error of the difference in column 0, where replicates of one number share their luck.
+
+    An outcome that was never drawn is taken to differ between the two as much as their losses do.
+    """
+    both = first, second
+    losses = [max(reference - each.mean[0], 0) for reference, each in zip(references, both, strict=True)]
+    gap = abs(first.mean[0] - second.mean[0])
+    unlike = min(gap / max(losses), 1) if max(losses) else 1
+    errors = np.zeros(max(len(each.replicate_errors) for each in both))
+    for sign, each in zip((-1, 1), both, strict=True):
+        errors[: len(each.replicate_errors)] += sign * each.replicate_errors
+    spread = float(half_width(errors)) if len(errors) else 0
+    unknown = sum(Z_95 * each.standard_error[0] - each.sampling_half_width[0] for each in both)
+    unseen = unlike * max(each.unseen_half_width for each in both)
+    return float(math.hypot(spread, unseen) + max(unknown, 0)) / Z_95
+
+
+def half_width(residuals: Floats) -> Floats:
+    """Student's 95% half-width of a sum, from its independent terms less their mean."""
+    return _student(len(residuals), (residuals**2).sum(axis=0))
+
+
+def _less_control(replicates: Sequence[Tally]) -> Sequence[Tally]:
+    """Take out of each replicate what the control variate shows to be luck."""
+    if not any(replicate.control_sum for replicate in replicates):
+        return replicates
+    total = sum(replicates[1:], replicates[0])
+    slope = (
+        total.control_products - total.sums * total.control_sum / total.solved_weight
+    ) / total.solved_weight
+    return [
+        replace(replicate, sums=replicate.sums - slope * replicate.control_sum) for replicate in replicates
+    ]
+
+
+def _residuals(evidence: Evidence, sampled: Tally, shift: Floats) -> Floats:
+    per_weight = (sampled.sums - sampled.solved_weight * shift) / sampled.weight
+    return np.array([r.sums - r.solved_weight * shift - r.weight * per_weight for r in evidence.replicates])
+
+
+def _plain_half_width(sampled: Tally, shift: Floats) -> Floats:
+    squares = sampled.squares - 2 * shift * sampled.sums + sampled.solved * shift**2
+    scatter = np.maximum(squares - (sampled.sums - sampled.solved * shift) ** 2 / sampled.states, 0)
+    return _student(sampled.states, scatter)
+
+
+def _student(count: int, scatter: Floats) -> Floats:
+    width: Floats = stdtrit(count - 1, 0.975) * np.sqrt(scatter * count / (count - 1))
+    return width

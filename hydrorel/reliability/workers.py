@@ -10,28 +10,21 @@ import sys
 import tempfile
 import threading
 import warnings
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, wait
 from multiprocessing import resource_tracker
-from typing import TypeVar
 
 import loky
-import numpy as np
 
-from hydrorel.errors import InputError, SolveError
+from hydrorel.errors import InputError
 from hydrorel.reliability.batch import Batch, Job, Outcome
-from hydrorel.reliability.evaluator import Evaluation
+from hydrorel.reliability.dispatch import Future, Task, dispatch
 
-_Value = TypeVar("_Value")
+# A number of processes, or whatever else runs batches in order: a cluster, or a store in front of either.
+Workers = int | Callable[[Job, Iterable[Batch]], Iterator[tuple[Batch, Outcome]]]
 
-# Enough to keep the workers busy behind one slow batch, and few enough to bound memory.
-_BATCHES_IN_FLIGHT_PER_WORKER = 4
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 # Or glibc hands each batch's arrays back to the system, and faulting them in again costs a fifth of the time.
 _KEEP_FREED_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(2**26), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
-# If this many states in a row kill their worker, the fault is not theirs.
-_MOST_CRASHES_IN_A_ROW = 8
 _IDLE_S = 60
 
 
@@ -40,20 +33,17 @@ def default_workers() -> int:
     return 1 if multiprocessing.parent_process() else int(loky.cpu_count())
 
 
-def run_batches(job: Job, batches: Iterable[Batch], workers: int) -> Iterator[tuple[Batch, Outcome]]:
+def run_batches(job: Job, batches: Iterable[Batch], workers: Workers) -> Iterator[tuple[Batch, Outcome]]:
+    if callable(workers):
+        yield from workers(job, batches)
+        return
     if workers == 1:
         yield from ((batch, job.run(batch)) for batch in batches)
         return
     if multiprocessing.current_process().daemon:
         raise InputError("A process of a multiprocessing.Pool cannot start workers. Leave workers out there.")
-    pool = _Pool(job, workers)
     try:
-        for batch in batches:
-            pool.in_flight.append((batch, pool.submit(Job.run, batch)))
-            if len(pool.in_flight) >= _BATCHES_IN_FLIGHT_PER_WORKER * workers:
-                yield pool.collect()
-        while pool.in_flight:
-            yield pool.collect()
+        yield from dispatch(job, batches, _Processes(job, workers))
     except BaseException:
         _executors.kill()
         raise
@@ -87,55 +77,22 @@ class _Executors(threading.local):
 _executors = _Executors()
 
 
-class _Pool:
-    def __init__(self, job: Job, workers: int) -> None:
-        self._job = job
-        self._pickled_job = pickle.dumps(job)
-        self._workers = workers
-        self._crashes_in_a_row = 0
-        self._fatal_states: set[bytes] = set()
-        self.in_flight: deque[tuple[Batch, Future[Outcome]]] = deque()
+class _Processes:
+    death = loky.BrokenProcessPool
 
-    def submit(self, task: Callable[[Job, Batch], _Value], batch: Batch) -> Future[_Value]:
+    def __init__(self, job: Job, size: int) -> None:
+        self._pickled_job = pickle.dumps(job)
+        self.size = size
+
+    def submit(self, task: Task, batch: Batch) -> Future:
         while True:
-            executor = _executors.get(self._workers)
+            executor = _executors.get(self.size)
             try:
                 with _interrupts_held():
-                    future: Future[_Value] = executor.submit(_run_in_worker, self._pickled_job, task, batch)
+                    future: Future = executor.submit(_run_in_worker, self._pickled_job, task, batch)
                     return future
             except loky.BrokenProcessPool:
                 _executors.kill()
-
-    def collect(self) -> tuple[Batch, Outcome]:
-        batch, future = self.in_flight.popleft()
-        with contextlib.suppress(loky.BrokenProcessPool):
-            return batch, future.result()
-        # A death takes the whole pool with it, so only a batch that runs alone can be blamed.
-        wait([other for _, other in self.in_flight])
-        with contextlib.suppress(loky.BrokenProcessPool):
-            return batch, self.submit(Job.run, batch).result()
-        return batch, self._run_state_by_state(batch)
-
-    def _run_state_by_state(self, batch: Batch) -> Outcome:
-        count = len(batch.states)
-        whole = Evaluation(np.zeros((count, len(self._job.reference))), np.zeros(count, dtype=bool))
-        crashed = np.ones(count, dtype=bool)
-        for row, state in enumerate(batch.states):
-            if state.tobytes() in self._fatal_states:
-                continue
-            try:
-                one = self.submit(Job.evaluate, Batch(state[None], batch.weights[[row]])).result()
-            except loky.BrokenProcessPool as error:
-                self._fatal_states.add(state.tobytes())
-                self._crashes_in_a_row += 1
-                if self._crashes_in_a_row == _MOST_CRASHES_IN_A_ROW:
-                    raise SolveError(
-                        "Workers die on every state, perhaps for lack of memory. Try fewer --workers."
-                    ) from error
-            else:
-                whole.values[row], whole.solved[row], crashed[row] = one.values[0], one.solved[0], False
-                self._crashes_in_a_row = 0
-        return self._job.outcome(batch, whole, crashed)
 
 
 def _worker_environment() -> dict[str, str]:
@@ -168,7 +125,7 @@ def _start_worker() -> None:
     os.chdir(os.environ["TMPDIR"])  # EPANET keeps scratch files in the working folder
 
 
-def _run_in_worker(pickled_job: bytes, task: Callable[[Job, Batch], _Value], batch: Batch) -> _Value:
+def _run_in_worker(pickled_job: bytes, task: Task, batch: Batch) -> object:
     return task(_unpickle(pickled_job), batch)
 
 

@@ -6,28 +6,23 @@ from typing import Any
 from hydrorel.earthquake.damage import assess
 from hydrorel.earthquake.scenario import Scenario
 from hydrorel.errors import check_number
-from hydrorel.hydraulics.evaluator import HydraulicEvaluator
 from hydrorel.hydraulics.settings import DEFAULT_LEAK_RATIO, choose_settings
 from hydrorel.network.reader import Model, read_network
 from hydrorel.reliability.analysis import analyse
 from hydrorel.reliability.plan import DEFAULT_TOLERANCE
-from hydrorel.report import text
+from hydrorel.reliability.reuse import answer
 from hydrorel.report.progress import progress_bar
-from hydrorel.studies.baseline import damage_assumption, solve_baseline
 from hydrorel.studies.call import Call
-from hydrorel.studies.cdfs import Cdfs, cdf_names, columns_to_watch
+from hydrorel.studies.case import Case
+from hydrorel.studies.cdfs import cdf_names, columns_to_watch
 from hydrorel.studies.damage_options import takes_damage_options
 from hydrorel.studies.estimate import (
-    accuracy_warnings,
     choose_plan,
-    choose_workers,
-    how_estimated,
-    unsolved_warnings,
 )
-from hydrorel.studies.hazard import facility_hazard, pipe_hazard
-from hydrorel.studies.msr_result import Figures, MsrResult, unsolved_table
+from hydrorel.studies.msr_result import MsrResult
 from hydrorel.studies.options import Names
 from hydrorel.studies.result import FilePath, check_out, deliver
+from hydrorel.studies.running import Running, Scheduler
 
 
 @takes_damage_options
@@ -48,6 +43,8 @@ def msr(
     encoding: str | None = None,
     seed: int = 0,
     workers: int | None = None,
+    scheduler: Scheduler = None,
+    store: FilePath | None = None,
     progress: bool = True,
     out: FilePath | None = None,
     **damage: Any,
@@ -70,8 +67,10 @@ def msr(
         encoding: of the model's IDs, where the guess is wrong.
         seed: one seed gives one result, whatever the number of workers.
         workers: the number of processes. All cores if not given.
+        scheduler: the address of a Dask scheduler, or a Client, to solve the states in place of `workers`.
+        store: a folder that keeps the solved states, to resume this run and to serve later ones.
         progress: whether to draw a progress bar on a terminal.
-        out: a folder for summary.json, pipes.csv and nodes.csv.
+        out: a folder for the report, the tables and the JSON.
 
     Raises:
         InputError: a file, ID or option cannot be used.
@@ -81,58 +80,27 @@ def msr(
     scenario = Scenario.of(damage)
     plan = choose_plan(method, tolerance, max_states, target_probability, seed, scatter=scenario.scatter)
     check_number("--theta", theta, 0, 1)
-    workers = choose_workers(workers)
+    running = Running(workers, scheduler, store)
     check_out(MsrResult, out, model, *scenario.files)
 
     network = read_network(model, encoding, time, tanks)
     assessed = assess(network, scenario)
     plan.check_feasible(assessed.chances.marginal)
-    settings = choose_settings(network, engine, required_pressure, leak_ratio)
-    evaluator = HydraulicEvaluator(network, settings, theta, {f.name: f.outage for f in assessed.facilities})
-    names = cdf_names(evaluator, cdf)
-    watched = columns_to_watch(evaluator, names)
-    baseline = solve_baseline(network, settings, evaluator.solver)
-    intact = evaluator.values(baseline.intact)[0]
-
-    run = functools.partial(analyse, assessed.chances, evaluator, intact, plan, workers=workers)
-    with progress_bar(progress) as advance:
-        analysis = run(watch=watched, progress=advance)
-
-    statistics, notable = analysis.statistics, analysis.notable
-    figures, cdfs = Figures(evaluator, intact, statistics), Cdfs(evaluator, analysis, run)
-    result = MsrResult(
-        model=network.name,
-        assumptions=[
-            *assessed.notes.assumptions,
-            damage_assumption(settings),
-            *baseline.assumptions,
-            f"A node's reliability is its chance of getting at least {100 * (1 - theta):g}% of its demand.",
-        ],
-        warnings=[
-            *baseline.warnings,
-            *assessed.notes.warnings,
-            *accuracy_warnings(plan, analysis, float(intact[0])),
-            *unsolved_warnings(lambda state: text.damage(evaluator.describe(state), 10), analysis),
-        ],
-        **how_estimated(plan, analysis),
-        theta=theta,
-        serviceability=figures.serviceability(),
-        water_lost_mean_m3s=figures.one("water_lost", "mean"),
-        water_lost_std_m3s=figures.one("water_lost", "std"),
-        water_lost_standard_error_m3s=figures.one("water_lost", "standard_error"),
-        negative_pressure_probability=figures.one("negative_pressure", "mean"),
-        negative_pressure_standard_error=figures.one("negative_pressure", "standard_error"),
-        pipes=figures.pipes(pipe_hazard(network, assessed)),
-        nodes=figures.nodes(),
-        facilities=facility_hazard(network, assessed),
-        likeliest_states=figures.states(notable.likeliest),
-        costliest_states=figures.states(notable.costliest),
-        worst_states=figures.states(notable.worst),
-        unsolved_states=unsolved_table(evaluator, notable),
-        cdfs={name: cdfs.thinned(name) for name in names},
-        _call=call,
-        _network=network,
-        _cdfs=cdfs,
+    case = Case.solved(
+        network, assessed, choose_settings(network, engine, required_pressure, leak_ratio), theta
     )
+    names = cdf_names(case.evaluator, cdf)
+    watched = columns_to_watch(case.evaluator, names)
+
+    with running.workers() as crew, progress_bar(progress) as advance:
+        if running.store:
+            analysis, replay = answer(
+                case.question(case.open_store(running.store), crew), plan, watched, advance
+            )
+        else:
+            replay = functools.partial(analyse, assessed.chances, case.evaluator, case.intact, plan)
+            analysis = replay(watch=watched, workers=crew, progress=advance)
+
+    result = MsrResult(**case.msr_fields(plan, analysis, replay, names, running.processes), _call=call)
     deliver(result, out)
     return result

@@ -1,0 +1,1 @@
+"""Which components to strengthen, and what that buys. Knows nothing of water."""

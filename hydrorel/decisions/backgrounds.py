@@ -1,0 +1,58 @@
+"""A sequence of random states against which one component at a time is tried sound and damaged."""
+
+import numpy as np
+
+from hydrorel.arrays import Floats, Ints, States
+from hydrorel.reliability.chances import pick
+from hydrorel.reliability.mixture import Mixture
+from hydrorel.reliability.random_chances import RandomChances
+from hydrorel.reliability.remainder import Remainder
+from hydrorel.reliability.sampling import SOBOL_DIMENSIONS, sobol_numbers
+
+_MOST_COMPONENT_STATES = 2**24
+_LENGTH_LIMITS = (2**8, 2**14)
+_AT_ONCE = 64
+# Keeps these apart from the states that check a plan, which come from the seed alone.
+_STREAM = 2**31
+
+
+class Backgrounds:
+    """Components are independent once the event is known, so each state comes with its event's chances."""
+
+    def __init__(self, chances: Mixture | RandomChances, severity: Floats, seed: int, even: bool) -> None:
+        components = len(chances.marginal)
+        self.longest = int(
+            np.clip(1 << (_MOST_COMPONENT_STATES // components).bit_length() - 1, *_LENGTH_LIMITS)
+        )
+        self.states: States = np.empty((0, components), dtype=np.uint8)
+        self._chances, self._severity = chances, severity
+        self._rng = rng = np.random.default_rng([seed, _STREAM])
+        self._numbers = sobol_numbers(rng) if even else lambda count: rng.random((count, SOBOL_DIMENSIONS))
+        self._events = np.empty(0, dtype=np.int64)
+        cases = chances.cases if isinstance(chances, Mixture) else []
+        self._walks = [Remainder(case, severity, ()) for case in cases]
+        shape = -1, *chances.marginal.probabilities.shape
+        self._by_event = np.reshape([case.probabilities for case in cases], shape).astype(np.float32)
+
+    def extend(self, length: int) -> None:
+        if parts := [self._draw(first) for first in range(len(self.states), length, _AT_ONCE)]:
+            states, events, chances = zip(*parts, strict=True)
+            self.states = np.concatenate([self.states, *states])
+            self._events = np.concatenate([self._events, *events])
+            self._by_event = np.concatenate([self._by_event, *chances], dtype=np.float32)
+
+    def chance(self, rows: Ints, components: Ints, states: Ints) -> Floats:
+        return self._by_event[self._events[rows], components, states].astype(float)
+
+    def _draw(self, first: int) -> tuple[States, Ints, Floats]:
+        chances, numbers, rng = self._chances, self._numbers(_AT_ONCE), self._rng
+        if isinstance(chances, RandomChances):
+            probabilities = chances.probabilities(numbers[:, : chances.dimensions], rng)
+            states = chances.walk(self._severity).given(probabilities, numbers[:, chances.dimensions :], rng)
+            return states, first + np.arange(_AT_ONCE), probabilities
+        events = pick(chances.weights, numbers[:, 0]).astype(np.int64)
+        steps = numbers[:, int(len(self._walks) > 1) :]
+        states = np.empty((_AT_ONCE, self.states.shape[1]), dtype=np.uint8)
+        for event in np.unique(events).tolist():
+            states[events == event] = self._walks[event].states(steps[events == event], rng)
+        return states, events, np.empty((0, *self._by_event.shape[1:]))

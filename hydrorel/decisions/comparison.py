@@ -1,0 +1,64 @@
+"""Plans compared with no retrofit, on the same fresh states."""
+
+import itertools
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hydrorel.arrays import Flags, Floats, States
+from hydrorel.decisions.memo import Memo
+from hydrorel.decisions.strengthening import Strengthening
+from hydrorel.reliability.analysis import Analysis, analyse
+from hydrorel.reliability.batch import Batch, Job, Outcome
+from hydrorel.reliability.evaluator import Evaluation
+from hydrorel.reliability.mixture import Mixture
+from hydrorel.reliability.plan import Plan
+from hydrorel.reliability.random_chances import RandomChances
+
+# Solved together, so that every worker has some.
+_BATCHES_AT_ONCE = 32
+
+
+def compare(
+    chances: Mixture | RandomChances,
+    memo: Memo,
+    strengthening: Strengthening,
+    plans: Sequence[Flags],
+    plan: Plan,
+    solves: int,
+) -> Analysis:
+    """The columns are the performance with no retrofit and under each plan, then each less the first."""
+    evaluator = _UnderPlans(memo, strengthening, [np.zeros(len(chances.marginal), dtype=bool), *plans])
+    reference = np.repeat([memo.reference, 0.0], len(evaluator.plans))
+    within = replace(plan, max_states=max(solves // len(evaluator.plans), 4))
+    return analyse(strengthening.split(chances), evaluator, reference, within, workers=evaluator.run)
+
+
+@dataclass(frozen=True)
+class _UnderPlans:
+    memo: Memo
+    strengthening: Strengthening
+    plans: Sequence[Flags]
+
+    def evaluate(self, states: States) -> Evaluation:
+        under = np.concatenate([self.strengthening.apply(states, plan) for plan in self.plans])
+        values = self.memo.of(under).reshape(len(self.plans), -1).T
+        solved = np.asarray(np.isfinite(values).all(axis=1))
+        return Evaluation(np.hstack([values, values - values[:, :1]]), solved)
+
+    def run(self, job: Job, batches: Iterable[Batch]) -> Iterator[tuple[Batch, Outcome]]:
+        remaining = iter(batches)
+        while some := list(itertools.islice(remaining, _BATCHES_AT_ONCE)):
+            self.evaluate(np.concatenate([batch.states for batch in some]))
+            yield from ((batch, job.run(batch)) for batch in some)
+
+    def limits(self) -> tuple[Floats, Floats]:
+        count = len(self.plans)
+        return np.repeat([0.0, 0, -1], [count, 1, count - 1]), np.repeat([1.0, 0, 1], [count, 1, count - 1])
+
+    def scales(self) -> Floats:
+        return np.zeros(2 * len(self.plans))
+
+    def severity(self) -> Floats:
+        return self.strengthening.split_severity(self.memo.severity)

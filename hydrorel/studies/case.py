@@ -1,0 +1,117 @@
+"""One network under one earthquake, ready to be solved, and its result."""
+
+import functools
+import json
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from hydrorel.arrays import Floats, States
+from hydrorel.earthquake.damage import Damage
+from hydrorel.hydraulics.evaluator import HydraulicEvaluator
+from hydrorel.hydraulics.settings import HydraulicSettings
+from hydrorel.hydraulics.solver import Solver
+from hydrorel.network.model import Network
+from hydrorel.reliability.analysis import Analysis
+from hydrorel.reliability.plan import Plan
+from hydrorel.reliability.reuse import Question, Replay
+from hydrorel.reliability.store import Store
+from hydrorel.reliability.stored_runs import StoredRuns
+from hydrorel.reliability.workers import Workers
+from hydrorel.report import text
+from hydrorel.studies.baseline import Baseline, damage_assumption, solve_baseline
+from hydrorel.studies.cdfs import Cdfs
+from hydrorel.studies.estimate import accuracy_warnings, how_estimated, unsolved_warnings
+from hydrorel.studies.hazard import facility_hazard, pipe_hazard
+from hydrorel.studies.msr_result import Figures, unsolved_table
+from hydrorel.studies.recording import HydraulicRecording, identity, outage_codes
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    damage: Damage
+    evaluator: HydraulicEvaluator
+    baseline: Baseline
+
+    @classmethod
+    def solved(
+        cls, network: Network, damage: Damage, settings: HydraulicSettings, theta: float = 0
+    ) -> "Case":
+        """The model is closed again after its intact solve, as a sweep holds many cases."""
+        outages = {facility.name: facility.outage for facility in damage.facilities}
+        baseline = solve_baseline(network, settings, Solver(network, settings))
+        return cls(damage, HydraulicEvaluator(network, settings, theta, outages), baseline)
+
+    @property
+    def network(self) -> Network:
+        return self.evaluator.network
+
+    @cached_property
+    def intact(self) -> Floats:
+        intact: Floats = self.evaluator.values(self.baseline.intact)[0]
+        return intact
+
+    @property
+    def assumptions(self) -> list[str]:
+        return [
+            *self.damage.notes.assumptions,
+            damage_assumption(self.evaluator.settings),
+            *self.baseline.assumptions,
+        ]
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*self.baseline.warnings, *self.damage.notes.warnings]
+
+    @cached_property
+    def recording(self) -> HydraulicRecording:
+        return HydraulicRecording(self.evaluator, self.intact)
+
+    def open_store(self, folder: Path, durable: bool = True) -> Store:
+        return Store.open(folder, identity(self.evaluator), self.recording.origin, durable)
+
+    def question(self, store: Store, workers: Workers) -> Question:
+        runs = StoredRuns(store, self.recording, workers)
+        family = json.dumps([outage_codes(facility.outage) for facility in self.damage.facilities])
+        return Question(self.damage.chances, self.evaluator, self.intact, runs, family)
+
+    def in_words(self, state: States) -> str:
+        return text.damage(self.evaluator.describe(state), 10)
+
+    def msr_fields(
+        self, plan: Plan, analysis: Analysis, replay: Replay, cdf_names: list[str], processes: int
+    ) -> dict[str, Any]:
+        evaluator, notable, theta = self.evaluator, analysis.notable, self.evaluator.theta
+        figures = Figures(evaluator, self.intact, analysis.statistics)
+        cdfs = Cdfs(evaluator, analysis, functools.partial(replay, workers=processes))
+        served = (
+            f"A node's reliability is its chance of getting at least {100 * (1 - theta):g}% of its demand."
+        )
+        return {
+            "model": self.network.name,
+            "assumptions": [*self.assumptions, served],
+            "warnings": [
+                *self.warnings,
+                *accuracy_warnings(plan, analysis, float(self.intact[0])),
+                *unsolved_warnings(self.in_words, analysis),
+            ],
+            **how_estimated(plan, analysis),
+            "theta": theta,
+            "serviceability": figures.serviceability(),
+            "water_lost_mean_m3s": figures.one("water_lost", "mean"),
+            "water_lost_std_m3s": figures.one("water_lost", "std"),
+            "water_lost_standard_error_m3s": figures.one("water_lost", "standard_error"),
+            "negative_pressure_probability": figures.one("negative_pressure", "mean"),
+            "negative_pressure_standard_error": figures.one("negative_pressure", "standard_error"),
+            "pipes": figures.pipes(pipe_hazard(self.network, self.damage)),
+            "nodes": figures.nodes(),
+            "facilities": facility_hazard(self.network, self.damage),
+            "likeliest_states": figures.states(notable.likeliest),
+            "costliest_states": figures.states(notable.costliest),
+            "worst_states": figures.states(notable.worst),
+            "unsolved_states": unsolved_table(evaluator, notable),
+            "cdfs": {name: cdfs.thinned(name) for name in cdf_names},
+            "_network": self.network,
+            "_cdfs": cdfs,
+        }

@@ -1,0 +1,85 @@
+"""How hydraulic states stand in a store, and what ties the store to a network."""
+
+import hashlib
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from hydrorel.arrays import Floats, Ints, States
+from hydrorel.hydraulics.evaluator import HydraulicEvaluator
+from hydrorel.network.inp_text import split_lines
+from hydrorel.network.moment import format_time
+from hydrorel.network.outages import Outage
+from hydrorel.reliability.batch import Job
+
+# The order is part of the store's format. Who is served depends on theta, and is worked out on reading.
+_ROW = ("serviceability", "delivered", "water_lost", "negative_pressure", "flow", "pressure", "isolated")
+SERVICE = _ROW[:2]
+_NOT_HYDRAULIC = (
+    b"",
+    b"[TITLE]",
+    b"[COORDINATES]",
+    b"[VERTICES]",
+    b"[LABELS]",
+    b"[BACKDROP]",
+    b"[TAGS]",
+    b"[END]",
+)
+
+
+def identity(evaluator: HydraulicEvaluator) -> dict[str, str]:
+    network, settings, law = evaluator.network, evaluator.settings, evaluator.settings.pressure_demand
+    lines = (line for line in split_lines(network.text) if line.tokens and line.section not in _NOT_HYDRAULIC)
+    text = b"\n".join(b"\t".join(line.tokens) for line in lines)
+    return {
+        "--time": format_time(network.time_s),
+        "--tanks": "empty" if network.drained_tanks.any() else "model",
+        "--engine": settings.engine,
+        "--required-pressure": repr(law.required_m),
+        "--leak-ratio": repr(settings.leak_ratio),
+        "model's checksum": hashlib.sha256(text).hexdigest()[:24],
+    }
+
+
+def outage_codes(outage: Outage) -> list[int]:
+    return sorted([*(-1 - 2 * tank for tank in outage.tanks), *(-2 - 2 * pump for pump in outage.pumps)])
+
+
+@dataclass(frozen=True, eq=False)
+class HydraulicRecording:
+    evaluator: HydraulicEvaluator
+    intact: Floats
+
+    @cached_property
+    def job(self) -> Job:
+        return Job(self.evaluator, self.intact, self.columns(_ROW))
+
+    @property
+    def origin(self) -> Floats:
+        return self.intact[self.columns(_ROW)]
+
+    def columns(self, quantities: tuple[str, ...]) -> Ints:
+        return np.asarray(np.r_[tuple(self.evaluator.columns[quantity] for quantity in quantities)])
+
+    def keys(self, states: States) -> list[bytes]:
+        """By tank and pump, not by facility, so that studies with other facilities share their states."""
+        pipes, outages = len(self.evaluator.network.pipe_ids), list(self.evaluator.outages.values())
+        rows, damaged = np.nonzero(states[:, :pipes])
+        codes = (3 * damaged + states[rows, damaged]).astype("<i4").tobytes()
+        edges = 4 * np.searchsorted(rows, np.arange(len(states) + 1))
+        keys = [codes[start:stop] for start, stop in pairwise(edges.tolist())]
+        for row in np.flatnonzero(states[:, pipes:].any(axis=1)).tolist():
+            outage = Outage.of_all([outages[place] for place in np.flatnonzero(states[row, pipes:])])
+            keys[row] += np.array(outage_codes(outage), dtype="<i4").tobytes()
+        return keys
+
+    def values(self, rows: Floats) -> Floats:
+        values, columns = np.empty((len(rows), len(self.intact))), self.evaluator.columns
+        values[:, self.job.watched_columns] = rows
+        values[:, columns["served"]] = (
+            values[:, columns["delivered"]]
+            >= (1 - self.evaluator.theta - 1e-6) * self.evaluator.network.demand_m3s
+        ) | ~self.evaluator.network.consumers
+        return values

@@ -1,0 +1,37 @@
+"""Where a study's states are solved."""
+
+import contextlib
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from hydrorel.errors import InputError
+from hydrorel.reliability.cluster import connect
+from hydrorel.reliability.workers import Workers
+from hydrorel.studies.estimate import choose_workers
+from hydrorel.studies.result import FilePath
+
+# An address, or a dask.distributed Client.
+Scheduler: TypeAlias = Any
+
+
+class Running:
+    """Made before any work, so that a bad option is refused at once."""
+
+    def __init__(self, workers: int | None, scheduler: Scheduler, store: FilePath | None = None) -> None:
+        if scheduler is not None and workers is not None:
+            raise InputError("Under --scheduler the cluster has the workers. Leave --workers out.")
+        if store is not None and not (isinstance(store, str | os.PathLike) and os.fspath(store)):
+            raise InputError(f"--store must name a folder, not {store!r}.")
+        self.processes = choose_workers(workers)
+        self.store = None if store is None else Path(store)
+        self._scheduler = scheduler
+
+    @contextlib.contextmanager
+    def workers(self) -> Iterator[Workers]:
+        if self._scheduler is None:
+            yield self.processes
+        else:
+            with connect(self._scheduler) as cluster:
+                yield cluster

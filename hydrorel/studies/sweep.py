@@ -1,0 +1,201 @@
+"""One study over a grid of options, whose cases share their solves."""
+
+import contextlib
+import re
+import tempfile
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from hydrorel.earthquake.damage import assess
+from hydrorel.earthquake.scenario import Scenario
+from hydrorel.errors import InputError, SolveError, check_number
+from hydrorel.hydraulics.settings import DEFAULT_LEAK_RATIO, choose_settings
+from hydrorel.network.model import Network
+from hydrorel.network.reader import Model, read_network
+from hydrorel.reliability.analysis import Analysis
+from hydrorel.reliability.plan import DEFAULT_TOLERANCE, Plan
+from hydrorel.reliability.reuse import prepare
+from hydrorel.reliability.statistics import difference_error
+from hydrorel.reliability.store import Store
+from hydrorel.report.progress import progress_bar
+from hydrorel.studies.call import Call
+from hydrorel.studies.case import Case
+from hydrorel.studies.cdfs import cdf_names, columns_to_watch
+from hydrorel.studies.damage_options import takes_damage_options
+from hydrorel.studies.estimate import choose_plan
+from hydrorel.studies.grid import Point, grid
+from hydrorel.studies.options import Names
+from hydrorel.studies.result import FilePath, check_out, deliver
+from hydrorel.studies.running import Running, Scheduler
+from hydrorel.studies.sweep_result import SweepCase, SweepResult
+
+# A state's solution depends on these.
+_HYDRAULIC = ("time", "tanks", "engine", "required_pressure", "leak_ratio")
+
+
+@takes_damage_options
+def sweep(
+    model: Model,
+    *,
+    method: str = "hybrid",
+    tolerance: float = DEFAULT_TOLERANCE,
+    max_states: int | None = None,
+    target_probability: float | None = None,
+    theta: Any = 0.05,
+    cdf: Names = None,
+    required_pressure: Any = None,
+    leak_ratio: Any = DEFAULT_LEAK_RATIO,
+    time: Any = 0,
+    tanks: Any = "model",
+    engine: Any = "epanet",
+    encoding: str | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    scheduler: Scheduler = None,
+    store: FilePath | None = None,
+    progress: bool = True,
+    out: FilePath | None = None,
+    **damage: Any,
+) -> SweepResult:
+    """Run `msr` for every combination of some options' values, on shared states.
+
+    A damage option, a hydraulic option or `theta` may be a list, as magnitude=[6, 7, 8], or a dict that
+    names its values, as pipes={"today": table, "renewed": other}. `tolerance` and `max_states` are per case.
+    """
+    call = Call.of("sweep", locals())
+    points = grid({**damage, **{name: call.arguments[name] for name in (*_HYDRAULIC, "theta")}})
+    scenarios = []
+    for point in points:
+        with _naming(point):
+            scenarios.append(Scenario.of({name: point.options[name] for name in damage}))
+            check_number("--theta", point.options["theta"], 0, 1)
+    scatter = any(scenario.scatter for scenario in scenarios)
+    plan = choose_plan(method, tolerance, max_states, target_probability, seed, scatter=scatter)
+    running = Running(workers, scheduler, store)
+    check_out(SweepResult, out, model, *(file for scenario in scenarios for file in scenario.files))
+
+    cases = _cases(model, encoding, points, scenarios, plan)
+    names = cdf_names(cases[0].evaluator, cdf)
+    watched = columns_to_watch(cases[0].evaluator, names)
+    analyses, results = [], []
+    with (
+        _stores(running.store, points, cases) as stores,
+        running.workers() as crew,
+        progress_bar(progress) as advance,
+    ):
+        questions = [case.question(kept, crew) for case, kept in zip(cases, stores, strict=True)]
+        replays = prepare(questions, plan, advance)
+        for point, case, question, replay in zip(points, cases, questions, replays, strict=True):
+            with _naming(point):
+                analyses.append(replay(watch=watched, workers=question.runs, progress=advance))
+            fields = case.msr_fields(plan, analyses[-1], replay, names, running.processes)
+            own_call = Call("msr", {**call.arguments, **point.options})
+            results.append(SweepCase(**fields, parameters=point.labels, _call=own_call))
+
+    result = SweepResult(
+        model=results[0].model,
+        assumptions=_shared_assumptions(results),
+        warnings=_warnings(points, results),
+        method=method,
+        seed=seed,
+        parameters=list(points[0].labels),
+        states_solved=sum(question.runs.solves for question in questions),
+        table=_table(results, analyses),
+        cases=results,
+        _call=call,
+        _network=cases[0].network,
+    )
+    deliver(result, out)
+    return result
+
+
+@contextlib.contextmanager
+def _naming(point: Point) -> Iterator[None]:
+    try:
+        yield
+    except (InputError, SolveError) as error:
+        raise type(error)(f"With {point}: {error}") from None
+
+
+def _cases(
+    model: Model, encoding: str | None, points: Sequence[Point], scenarios: Sequence[Scenario], plan: Plan
+) -> list[Case]:
+    """All are checked, and solved intact, before any is sampled."""
+    networks: dict[str, Network] = {}
+    cases = []
+    for point, scenario in zip(points, scenarios, strict=True):
+        options = point.options
+        if (moment := repr((options["time"], options["tanks"]))) not in networks:
+            networks[moment] = read_network(model, encoding, options["time"], options["tanks"])
+        network = networks[moment]
+        with _naming(point):
+            damage = assess(network, scenario)
+            plan.check_feasible(damage.chances.marginal)
+            settings = choose_settings(
+                network, options["engine"], options["required_pressure"], options["leak_ratio"]
+            )
+            cases.append(Case.solved(network, damage, settings, options["theta"]))
+    return cases
+
+
+@contextlib.contextmanager
+def _stores(folder: Path | None, points: Sequence[Point], cases: Sequence[Case]) -> Iterator[list[Store]]:
+    """One for each set of hydraulic options. Where those vary, each is a folder within the one given."""
+    with contextlib.ExitStack() as stack:
+        root = folder or Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="hydrorel-")))
+        names = [
+            "_".join(
+                f"{name}={_file_name(point.labels[name])}" for name in _HYDRAULIC if name in point.labels
+            )
+            for point in points
+        ]
+        firsts = dict(reversed(list(zip(names, cases, strict=True))))
+        stores = {name: case.open_store(root / name, durable=bool(folder)) for name, case in firsts.items()}
+        yield [stores[name] for name in names]
+
+
+def _file_name(label: object) -> str:
+    return re.sub(r"[^\w.]", "-", f"{label:.15g}" if isinstance(label, float) else str(label))
+
+
+def _table(results: Sequence[SweepCase], analyses: Sequence[Analysis]) -> pd.DataFrame:
+    first = results[0].serviceability
+    rows: list[dict[str, Any]] = []
+    for result, analysis in zip(results, analyses, strict=True):
+        service = result.serviceability
+        error = difference_error(analyses[0].statistics, analysis.statistics, (first.intact, service.intact))
+        names = "mean", "standard_error", "interval_low", "interval_high", "std", "intact"
+        demand = result.nodes.demand_m3s.clip(lower=0)
+        rows.append(
+            {
+                **result.parameters,
+                **{name: getattr(service, name) for name in names},
+                "difference": service.mean - first.mean,
+                "difference_standard_error": error if rows else 0.0,
+                "mean_reliability": (result.nodes.reliability * demand).sum() / demand.sum(),
+                "water_lost_mean_m3s": result.water_lost_mean_m3s,
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def _shared_assumptions(results: Sequence[SweepCase]) -> list[str]:
+    return [line for line in results[0].assumptions if all(line in each.assumptions for each in results)]
+
+
+def _warnings(points: Sequence[Point], results: Sequence[SweepCase]) -> list[str]:
+    where: dict[str, list[str]] = {}
+    for point, result in zip(points, results, strict=True):
+        for warning in result.warnings:
+            where.setdefault(warning, []).append(str(point))
+    return [
+        warning if len(cases) == len(points) else f"With {cases[0]}{_others(len(cases) - 1)}: {warning}"
+        for warning, cases in where.items()
+    ]
+
+
+def _others(count: int) -> str:
+    return f" (and in {count} more of the cases)" if count else ""

@@ -1,0 +1,32 @@
+"""The result of a sweep."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from hydrorel.report.sweep_summary import sweep_summary
+from hydrorel.studies.msr_result import MsrResult
+from hydrorel.studies.result import NetworkResult
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SweepCase(MsrResult):
+    parameters: dict[str, Any]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SweepResult(NetworkResult):
+    """`table` has a row per case. Each of `cases` is an `MsrResult` that also has its `parameters`."""
+
+    method: str
+    seed: int
+    parameters: list[str]
+    states_solved: int
+    table: pd.DataFrame
+    cases: list[SweepCase]
+
+    _CSV_TABLES = ("table",)
+
+    def __str__(self) -> str:
+        return sweep_summary(self.to_dict())
