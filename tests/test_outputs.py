@@ -35,7 +35,9 @@ def shown_command(folder):
 
 
 def test_geojson_has_the_drawing_and_the_tables_values(write, tmp_path):
-    model = write(town("[VERTICES]", "P7 1900 120", "P7 2000 120", P1="=007").replace("J1 900 500", ""))
+    model = write(
+        town("[VERTICES]", "P7 1900 120", "P7 2000 120", P1="=007").replace("J1 900 500", "J1 inf 500")
+    )
     document = hydrorel.solve(model, break_="P7", out=tmp_path / "out").to_dict()
     pipes, nodes = (features(tmp_path / "out" / f"{kind}.geojson") for kind in ("pipes", "nodes"))
     assert {name: pipe["properties"] for name, pipe in pipes.items()} == document["pipes"]
@@ -78,7 +80,7 @@ def test_no_cell_is_a_formula_and_no_number_changes():
     expected = [f"'{name}" for name in formulas] + harmless
     assert [row[:3] for row in rows] == [[name, "-1.5e-07", name] for name in expected]
     assert [row[3] for row in rows[:2]] == ["'=1+1 x", "'+A1 x"]
-    assert as_csv(pd.DataFrame({"cost": [-1, 2]})) == b"cost\n-1\n2\n"
+    assert as_csv(pd.DataFrame({"a": -1, "b": [2, None]}, dtype=object)) == b"a,b\n-1,2\n-1,\n"
 
 
 def test_other_files_are_left_alone_and_an_earlier_analysis_is_named(cli, tmp_path):

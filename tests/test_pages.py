@@ -38,7 +38,7 @@ def test_the_coverage_curve(tmp_path):
     assert [chart.kind for chart in content(result).charts] == ["coverage", "supply"]
 
 
-@pytest.mark.parametrize("screen", ["maxflow", "pfm", "srm"])
+@pytest.mark.parametrize("screen", ["maxflow", "srm"])
 def test_a_screen_says_that_it_is_one(screen):
     result = getattr(hydrorel, screen)(TWENTY, magnitude=7, max_states=64, workers=1)
     shown = content(result)

@@ -12,6 +12,7 @@ from hydrorel.network.opening import open_project
 Point = tuple[float, float]
 
 _NOWHERE = (np.nan, np.nan)
+_LARGEST = 1e12
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class Drawing:
             for link in network.pipe_links.tolist()
         ]
         points = np.array([point for path in paths for point in path]).reshape(-1, 2)
-        return cls(np.array(nodes), points, np.cumsum([0, *map(len, paths)]))
+        return cls(_sane(np.array(nodes)), _sane(points), np.cumsum([0, *map(len, paths)]))
 
     @property
     def is_blank(self) -> bool:
@@ -40,7 +41,7 @@ class Drawing:
 
     def paths(self, points: Floats | None = None) -> list[Floats]:
         """Each pipe's points, or the same rows of others that stand for them."""
-        return np.split(self.points if points is None else points, self.first_points[1:-1])
+        return np.split(self.points if points is None else points, self.first_points[1:])[:-1]
 
     def lengths(self, to_space: Callable[[Floats], Floats]) -> Floats:
         """Of each pipe as drawn, measured after `to_space`."""
@@ -62,6 +63,11 @@ class Drawing:
         steps: Floats = np.linalg.norm(np.diff(to_space(self.points), axis=0, prepend=0), axis=1)
         steps[self.first_points[:-1]] = 0
         return steps
+
+
+def _sane(points: Floats) -> Floats:
+    """EPANET reads "inf" and 1e300 as coordinates, and neither is a place."""
+    return np.where((np.abs(points) < _LARGEST).all(axis=1, keepdims=True), points, np.nan)
 
 
 def halve_path(path: Sequence[Point]) -> tuple[list[Point], Point, list[Point]]:

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 
-from hydrorel.report.text import Document, count, number, percent, with_error
+from hydrorel.errors import some_of
+from hydrorel.report.text import Document, count, is_biased, number, percent, with_error
 
 
 def brief(command: str, document: Document) -> str:
-    """Its tables and lists are not read, and need not be JSON."""
+    """The document's tables are still DataFrames, since turning a large one into JSON is slow."""
     words = _WORDS[command](document) if command in _WORDS else _service(document)
-    words += " in the likeliest states alone" * (document.get("method") == "bnb")
+    words += " in the likeliest states alone" * is_biased(document)
     return f"{words}; {count(len(document['warnings']), 'warning')}" if document["warnings"] else words
 
 
@@ -20,7 +21,7 @@ def _service(document: Document) -> str:
         return f"coverage curve from {count(document['states_solved'], 'state')}"
     if not isinstance(service, dict):
         return "print it for a summary"
-    if document.get("method") == "bnb":
+    if is_biased(document):
         return f"serviceability {percent(service['mean'], 2)}"
     return f"serviceability {with_error(service['mean'], service['standard_error'], 2)}"
 
@@ -34,6 +35,15 @@ def _check(document: Document) -> str:
     return f"{count(document['pipes'], 'pipe')}, {count(document['junctions'], 'junction')}"
 
 
+def _rank(document: Document) -> str:
+    return f"{some_of(list(document['pipes'].index[:3]))} rank first"
+
+
+def _retrofit(document: Document) -> str:
+    before, after = (percent(document[key]["mean"], 2) for key in ("before", "after"))
+    return f"{count(len(document['pipes']), 'pipe')}, from {before} to {after}"
+
+
 def _roads(document: Document) -> str:
     return f"{number(document['cancelled_trips'])} of {number(document['total_trips'])} trips cancelled"
 
@@ -41,6 +51,8 @@ def _roads(document: Document) -> str:
 _WORDS: dict[str, Callable[[Document], str]] = {
     "hazard": _hazard,
     "check": _check,
+    "rank": _rank,
+    "retrofit": _retrofit,
     "sweep": lambda document: (
         f"{count(len(document['cases']), 'case')} of {', '.join(document['parameters'])}"
     ),

@@ -58,9 +58,12 @@ def as_json(document: Mapping[str, object]) -> str:
 
 def as_csv(table: "pd.DataFrame") -> bytes:
     """An index with no name is only the row's number, and is left out."""
+    import numpy as np  # not at the top, since --help imports this file
+
     cells = table.reset_index(drop=not any(table.index.names)).rename(columns=_as_cell)
     for name in cells.select_dtypes(exclude=["number", "bool"]):
-        cells[name] = cells[name].map(_as_cell)
+        # As objects, or whole numbers beside an empty cell would gain a decimal.
+        cells[name] = np.array(list(map(_as_cell, cells[name])), dtype=object)
     text = cells.to_csv(index=False, lineterminator="\n")
     # Without the byte-order mark, Excel misreads letters outside ASCII.
     return text.encode("ascii" if text.isascii() else "utf-8-sig", "backslashreplace")

@@ -16,6 +16,7 @@ import numpy as np
 
 from hydrorel.network.files import LARGEST_FILE_MB
 
+_SEVERAL = (list, tuple, set, range, np.ndarray)
 _POSITIONAL = ("model", "net", "trips")
 # These change where and how fast, but not what.
 _WITHOUT_EFFECT = ("out", "write_inp", "progress", "workers", "scheduler")
@@ -37,23 +38,24 @@ def input_hashes(arguments: Mapping[str, Any]) -> dict[str, str]:
 def command_line(command: str, arguments: Mapping[str, Any]) -> str | None:
     """Defaults are spelt out. None if an argument is a Python object, which no command can give."""
     given = _effective(arguments)
-    if not all(value is True or all(map(_is_plain, _several(value))) for value in given.values()):
+    if not all(map(_can_be_typed, given.values())):
         return None
     words = ["hydrorel", *command.split(), *(str(given.pop(name)) for name in _POSITIONAL if name in given)]
     for name, value in given.items():
-        flag, texts = "--" + name.strip("_").replace("_", "-"), list(map(_typed, _several(value)))
-        if value is True:
-            words.append(flag)
+        option, values = name.strip("_").replace("_", "-"), _several(value)
+        texts = list(map(_typed, values))
+        if all(isinstance(each, bool) for each in values):
+            words += [f"--{'' if each else 'no-'}{option}" for each in values]
         elif any("," in text for text in texts):
-            words += [word for text in texts for word in (flag, text)]
-        elif texts:
-            words += [flag, ",".join(texts)]
+            words += [word for text in texts for word in (f"--{option}", text)]
+        else:
+            words += [f"--{option}", ",".join(texts)]
     return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
 
 
 def python_call(command: str, arguments: Mapping[str, Any]) -> str:
     def shown(value: Any) -> str:
-        if isinstance(value, list | tuple | np.ndarray | range):
+        if isinstance(value, _SEVERAL):
             return f"[{', '.join(map(shown, value))}]"
         if isinstance(value, Mapping):
             return f"{{{', '.join(f'{shown(key)}: {shown(item)}' for key, item in value.items())}}}"
@@ -86,12 +88,18 @@ def _effective(arguments: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _several(value: Any) -> list[Any]:
-    return list(value) if isinstance(value, list | tuple | set | np.ndarray | range) else [value]
+    return list(value) if isinstance(value, _SEVERAL) else [value]
 
 
 def _typed(value: Any) -> str:
-    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+    if isinstance(value, _SEVERAL):
+        return ",".join(map(_typed, value))
+    if isinstance(value, float):
+        return str(value).removesuffix(".0")
+    return "none" if value is None else str(value)
 
 
-def _is_plain(value: Any) -> bool:
-    return isinstance(value, str | os.PathLike | Real) and not isinstance(value, bool)
+def _can_be_typed(value: Any) -> bool:
+    if isinstance(value, _SEVERAL):
+        return all(map(_can_be_typed, value))
+    return isinstance(value, str | os.PathLike | Real | None)

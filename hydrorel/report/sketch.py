@@ -47,7 +47,7 @@ class Sketch:
             ]
         else:
             nodes, pipes = drawing.nodes, len(network.pipe_ids)
-            links = [*drawing.paths()[:pipes], *nodes[ends[pipes:]]]
+            links = [*drawing.paths(), *nodes[ends[pipes:]]]
             notes = [f"Not shown, for want of coordinates: {count(missing, 'node')} and their links."] * bool(
                 missing
             )
@@ -79,8 +79,8 @@ class Sketch:
 
 
 def line_width(weight: float, mark_size: float) -> float:
-    """In pixels of a screen, as is a dot's size."""
-    return (2 + 3.5 * weight) * max(mark_size, 0.45)
+    """In pixels of a screen, as is a dot's size. The heaviest lines must stand out in a crowd too."""
+    return (2 + 3.5 * weight) * max(mark_size, 0.45) + 3 * (1 - mark_size) * max(weight, 0) ** 2
 
 
 def dot_size(weight: float, mark_size: float) -> float:

@@ -54,6 +54,11 @@ def with_error(share: float, standard_error: float, decimals: int = 1) -> str:
     return percent(share, decimals) + (f" +/- {percent(half_width, decimals)}" if half_width else "")
 
 
+def is_biased(document: Document) -> bool:
+    """Whether its means leave out the unlikely states, which are the worst."""
+    return document.get("method") == "bnb" and document.get("enumerated_probability") != 1
+
+
 def count(amount: int, noun: str) -> str:
     return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from hydrorel.report.content.decisions import rank_content, retrofit_content
 from hydrorel.report.content.generic import generic_content
 from hydrorel.report.content.model import check_content, hazard_content, solve_content
 from hydrorel.report.content.parts import Content
@@ -15,6 +16,8 @@ from hydrorel.report.subject import Subject
 _BY_COMMAND: dict[str, Callable[[Subject], Content]] = {
     "msr": service_content,
     "sweep": sweep_content,
+    "rank": rank_content,
+    "retrofit": retrofit_content,
     "hazard": hazard_content,
     "solve": solve_content,
     "check": check_content,

@@ -12,7 +12,7 @@ from hydrorel.report.content.parts import Axis, Chart, Column, Fact, Series
 from hydrorel.report.content.records import Records, chance
 from hydrorel.report.msr_summary import _method, _span
 from hydrorel.report.subject import Subject
-from hydrorel.report.text import Document
+from hydrorel.report.text import Document, is_biased
 
 DELIVERED = "Share of demand delivered"
 _INPUTS = "The ground motion and the repair rates are far less certain, and no figure here allows for that."
@@ -43,10 +43,6 @@ def expectation(document: Document, subject: str) -> str:
     )
 
 
-def is_biased(document: Document) -> bool:
-    return document.get("method") == "bnb" and document.get("enumerated_probability") != 1
-
-
 def caveat(document: Document) -> str:
     if is_biased(document):
         return f"The most damaged states are left out, so these figures flatter the network. {_INPUTS}"
@@ -67,7 +63,10 @@ def negative_pressure(probability: float | None, start: str = "In") -> list[str]
 def method(document: Document) -> str:
     if "states_enumerated" in document:
         return _method(document)
-    return f"{text.count(document['states_solved'], 'state')} solved" if "states_solved" in document else ""
+    if "states_solved" not in document:
+        return ""
+    name = f"{document['method']}: " if "method" in document else ""
+    return f"{name}{text.count(document['states_solved'], 'state')} solved"
 
 
 def convergence(document: Document, what: str = "Expected share delivered", percent: bool = True) -> Chart:
@@ -96,15 +95,20 @@ def convergence(document: Document, what: str = "Expected share delivered", perc
 
 
 def bars(
-    kind: str, title: str, axis: Axis, records: Records, key: str, ends: tuple[Floats, Floats], order: Ints
+    kind: str,
+    title: str,
+    axis: Axis,
+    records: Records,
+    key: str,
+    ends: tuple[Floats, Floats] | None,
+    order: Ints,
 ) -> list[Chart]:
     """Of the first rows, from the top down. None if there are no rows."""
-    rows = order[:_MOST_BARS][::-1]
-    series = Series(
-        "", np.arange(len(rows), dtype=float), records[key][rows], ends[0][rows], ends[1][rows], "bars"
-    )
-    names = Axis("", words=[records.ids[row] for row in rows])
-    note = "The lines are 95% intervals." if (ends[1][rows] - ends[0][rows] > 1e-9).any() else ""
+    rows, values = order[:_MOST_BARS][::-1], records[key]
+    low, high = (end[rows] for end in ends or (values, values))
+    series = Series("", np.arange(len(rows), dtype=float), values[rows], low, high, "bars")
+    names = Axis("", words=[records.ids[row] for row in rows], limits=(-0.7, len(rows) - 0.3))
+    note = "The lines are 95% intervals." if (high - low > 1e-9).any() else ""
     return [Chart(kind, title, note, axis, names, [series])] if len(rows) else []
 
 

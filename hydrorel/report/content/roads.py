@@ -8,7 +8,7 @@ from hydrorel.report.content import estimates
 from hydrorel.report.content.parts import Axis, Chart, Column, Content, Fact, Series, Table
 from hydrorel.report.content.records import Records, amount, estimate_text, falling
 from hydrorel.report.subject import Subject
-from hydrorel.report.text import Z_95, Document, count, number, percent
+from hydrorel.report.text import Z_95, Document, count, is_biased, number, percent
 
 _CAVEAT = "Intervals and ± are at 95%, and cover the random draws alone. Congestion is left out."
 _ROUNDING = 1e-6
@@ -81,7 +81,7 @@ def reliability_content(subject: Subject) -> Content:
         _trips(document, "cancelled", "Trips cancelled"),
         _trips(document, "added_cancelled", "Of those, through closures"),
     ]
-    if estimates.is_biased(document):
+    if is_biased(document):
         low, high = np.floor(document["cancelled_lower_bound"]), np.ceil(document["cancelled_upper_bound"])
         answer = (
             f"On average, from {low:,.0f} to {high:,.0f} of {amount(document['total_trips'])} trips are "

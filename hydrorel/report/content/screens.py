@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from hydrorel.report import text
 from hydrorel.report.content import estimates
 from hydrorel.report.content import pipes as about_pipes
 from hydrorel.report.content.layers import as_percent, graded, layer, only
@@ -13,7 +12,7 @@ from hydrorel.report.content.parts import MOST_SERIES, Axis, Chart, Content, Fac
 from hydrorel.report.content.records import Records, falling, share_text
 from hydrorel.report.content.service import node_columns, node_table, reliability_layer, service_content
 from hydrorel.report.subject import Subject
-from hydrorel.report.text import Document, percent
+from hydrorel.report.text import Document, is_biased, percent
 
 _NAMES = {"maxflow": "maximum flow", "pfm": "PFM-I", "srm": "SRM"}
 
@@ -48,7 +47,7 @@ def _after_earthquake(subject: Subject) -> Content:
         outcomes("Supply cases", "Case", cases, "supply"),
     ]
     connected = [Fact("Still connected", percent(document["connected_mean"]), "of the demand, on average")]
-    if estimates.is_biased(document):
+    if is_biased(document):
         connected = estimates.of_likeliest_states(connected)
     content = replace(
         content,
@@ -112,7 +111,7 @@ def _coverage(subject: Subject) -> Content:
             Table("Coverage", seen, columns, range(len(curve.rows)), whole=True),
             replace(table, note=f"{when}. {table.note}"),
         ],
-        method=text.count(document["states_solved"], "state"),
+        method=estimates.method(document),
         main_plot="coverage",
     )
     return _with_weak_points(subject, content, f" {when}.")

@@ -9,7 +9,7 @@ from hydrorel.report.content import pipes as about_pipes
 from hydrorel.report.content.parts import Column, Content, Fact, Layer, Table
 from hydrorel.report.content.records import Records, chance, column
 from hydrorel.report.subject import Subject
-from hydrorel.report.text import Document, percent
+from hydrorel.report.text import Document, is_biased, percent
 
 _SHARE_OF_LOSS = 1e-4
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -67,7 +67,7 @@ def _facts(subject: Subject, pipes: Records, nodes: Records) -> list[Fact]:
     if "water_lost_mean_m3s" in document:
         lost = f"{text.flow(document['water_lost_mean_m3s'], units)} {units.flow_name}"
         facts.append(Fact("Water lost", lost, "through the damage, on average"))
-    if estimates.is_biased(document):
+    if is_biased(document):
         facts = estimates.of_likeliest_states(facts)
     return [*facts, about_pipes.expected_damage(pipes)]
 

@@ -10,7 +10,7 @@ from hydrorel.report.content.parts import MOST_SERIES, Axis, Chart, Column, Cont
 from hydrorel.report.content.records import Records, share_text
 from hydrorel.report.content.service import reliability_layer
 from hydrorel.report.subject import Subject
-from hydrorel.report.text import Document, count, percent
+from hydrorel.report.text import Document, count, is_biased, percent
 
 _UNITS = {
     "distance": "km",
@@ -53,7 +53,7 @@ def sweep_content(subject: Subject) -> Content:
         " ".join(line for line in case["assumptions"] if line not in document["assumptions"])
         for case in cases
     ]
-    flatters = " Both flatter it, as they are of the likeliest states alone." * estimates.is_biased(document)
+    flatters = " Both flatter it, as they are of the likeliest states alone." * is_biased(document)
     return Content(
         title="Water service, case by case",
         answer=f"Over {count(len(cases), 'case')}, the share of its demand that the network is expected to "
@@ -76,7 +76,7 @@ def sweep_content(subject: Subject) -> Content:
                 [place for place, words in enumerate(own) if words],
             ),
         ],
-        method=f"{document['method']}: {estimates.method(document)}",
+        method=estimates.method(document),
         main_plot="sweep",
     )
 

@@ -7,11 +7,12 @@ from matplotlib.figure import Figure
 
 from hydrorel.errors import InputError, check_choice
 from hydrorel.report.content import content_of
-from hydrorel.report.content.estimates import cdf, is_biased
+from hydrorel.report.content.estimates import cdf
 from hydrorel.report.plots.charts import draw_chart
 from hydrorel.report.plots.maps import draw_map
 from hydrorel.report.sketch import Sketch
 from hydrorel.report.subject import Subject
+from hydrorel.report.text import is_biased
 
 CHART_INCHES, MAP_INCHES = (6.0, 3.8), (7.5, 5.0)
 

@@ -85,5 +85,6 @@ def _label(drawn: matplotlib.axis.Axis, axis: Axis) -> None:
         drawn.set_minor_formatter(NullFormatter())
     else:
         drawn.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
-    factor, sign = (100, "%") if axis.percent else (1, "")
+    largest = max(map(abs, drawn.get_view_interval()))
+    factor, sign = (100, "%") if axis.percent else (1e-6, "M") if largest >= 1e6 and not axis.log else (1, "")
     drawn.set_major_formatter(FuncFormatter(lambda value, _: f"{round(factor * value, 10):z,.10g}{sign}"))
