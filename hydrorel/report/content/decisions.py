@@ -66,7 +66,15 @@ def rank_content(subject: Subject) -> Content:
         details={"pipe": columns},
         charts=[
             *estimates.bars("ranking", "The first pipes", axis, ranked, "score", ends, order),
-            *estimates.bars("breaks", "The worst single breaks", lost, pipes, "loss_if_break", None, falling(losses, losses > 0)),
+            *estimates.bars(
+                "breaks",
+                "The worst single breaks",
+                lost,
+                pipes,
+                "loss_if_break",
+                None,
+                falling(losses, losses > 0),
+            ),
         ],
         tables=[Table("Ranking", note, [pipes.names("Pipe"), *columns], order, "pipe")],
         method=estimates.method(document),
@@ -95,15 +103,13 @@ def retrofit_content(subject: Subject) -> Content:
         curve.points("Gain", "gain", "gain_standard_error"),
     ]
     answer = (
-        f"a retrofit of {count(int(chosen.sum()), 'pipe')}, costing {cost}, raises the expected delivery from "
-        f"{percent(before['mean'], 2)} to {percent(after['mean'], 2)} of {document['target']}: a gain of "
-        f"{gained} percentage points."
+        f"a retrofit of {count(int(chosen.sum()), 'pipe')}, costing {cost}, raises the expected delivery "
+        f"from {percent(before['mean'], 2)} to {percent(after['mean'], 2)} of {document['target']}: "
+        f"a gain of {gained} percentage points."
     )
     if not chosen.any():
-        answer = (
-            f"the network is expected to deliver {_mean(before)} of {document['target']}. "
+        answer = f"the network is expected to deliver {_mean(before)} of {document['target']}. "
         answer += "The plan is empty."
-        )
     plan, alone = falling(-pipes["order"], chosen), Axis("Benefit of this pipe alone, percentage points")
     in_points = pipes.adding(benefit=100 * pipes["benefit"], error=100 * pipes["standard_error"])
     ends = in_points.interval("benefit", "error")
@@ -129,9 +135,7 @@ def retrofit_content(subject: Subject) -> Content:
             *estimates.bars("plan", "The plan's first pipes", alone, in_points, "benefit", ends, plan),
         ],
         tables=[
-            Table(
-                "The plan", "", [names, place, *columns], plan, "pipe", whole=True
-            ),
+            Table("The plan", "", [names, place, *columns], plan, "pipe", whole=True),
             Table("With less money", "", steps, range(1, len(curve.rows))),
             Table(
                 "Pipes with most benefit that are not in the plan",
