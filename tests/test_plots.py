@@ -6,13 +6,14 @@ import sys
 import numpy as np
 import pytest
 from common import shipped
+from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 from models import ELEVEN, TOWN, TWENTY, town
 from scipy.spatial.distance import pdist
 
 import hydrorel
 from hydrorel.report.content import content_of
-from hydrorel.report.content.layers import as_percent, graded
+from hydrorel.report.content.layers import GOOD, HARM, SHARE_BREAKS, as_percent, graded
 from hydrorel.report.layout import lay_out
 
 
@@ -77,11 +78,19 @@ def test_classes(values, labels):
     assert sum(len(shade.members) for shade in shades) == np.isfinite(values).sum()
 
 
+@pytest.mark.parametrize("scale", [HARM, GOOD])
+def test_a_scale_reads_in_grey(scale):
+    shades = graded(np.linspace(0, 1, 200), breaks=SHARE_BREAKS, scale=scale)
+    greys = to_rgba_array([shade.colour for shade in shades])[:, :3] @ [0.299, 0.587, 0.114]
+    assert np.diff(greys).min() > 0.05
+
+
 def test_bnb_is_never_shown_as_the_answer():
     result = hydrorel.msr(ELEVEN, magnitude=7, method="bnb", target_probability=0.6, workers=1)
     content, lower = content_of(result._subject()), result.serviceability.lower_bound
     assert f"expected to deliver from {np.floor(1e4 * lower) / 1e4:.2%} to" in content.answer
-    assert "likeliest states alone" in content.facts[0].note
+    assert content.facts[0].value in content.answer
+    assert "likeliest states alone" in content.facts[1].note
     assert "likeliest states alone" in axes(result, "cdf").get_title("right")
     assert "likeliest states alone" in repr(result)
 

@@ -56,7 +56,7 @@ def rank_content(subject: Subject) -> Content:
         title="Pipes ranked by the benefit of a retrofit",
         answer=f"{about_pipes.after_earthquake(subject)}, the network is expected to deliver "
         f"{_mean(document['before'])} of {document['target']}. {best}",
-        caveat=_caveat(document),
+        caveat=estimates.caveat(document["method"] != "full"),
         facts=[
             Fact("Expected delivery", percent(document["before"]["mean"]), _against_intact(document)),
             Fact("Pipes with a clear benefit", f"{clear.sum():,}", f"of {len(order):,}"),
@@ -117,7 +117,7 @@ def retrofit_content(subject: Subject) -> Content:
     return Content(
         title="A retrofit plan",
         answer=f"{about_pipes.after_earthquake(subject)}, {answer}",
-        caveat=_caveat(document) + fresh,
+        caveat=estimates.caveat(document["method"] != "full") + fresh,
         facts=[
             Fact("Before", _mean(before), _against_intact(document)),
             Fact("After", _mean(after), "with the plan"),
@@ -155,10 +155,6 @@ def _mean(figure: Document) -> str:
 
 def _against_intact(document: Document) -> str:
     return f"against {percent(document['intact'])} with no damage"
-
-
-def _caveat(document: Document) -> str:
-    return estimates.caveat({"states_sampled": document["method"] != "full"})
 
 
 def _costs(document: Document, records: Records) -> Column:

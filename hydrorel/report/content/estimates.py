@@ -15,7 +15,9 @@ from hydrorel.report.subject import Subject
 from hydrorel.report.text import Document, is_biased
 
 DELIVERED = "Share of demand delivered"
-_INPUTS = "The ground motion and the repair rates are far less certain, and no figure here allows for that."
+INPUTS = (
+    "No figure allows for errors in the model, the ground motion or the repair rates, which can be large."
+)
 _MOST_BARS = 12
 # Even steps, and finer ones in the lower tail.
 _LEVELS = np.union1d(np.linspace(0, 1, 501), np.geomspace(1e-6, 1e-2, 60))
@@ -25,30 +27,31 @@ def expectation(document: Document, subject: str) -> str:
     """The answer, after words such as "After an earthquake, the network". Under bnb it is the bounds."""
     service = document["serviceability"]
     mean, intact = (text.percent(service[figure], 2) for figure in ("mean", "intact"))
-    bounds = _span(service["lower_bound"], service["upper_bound"])
     if is_biased(document):
         return (
-            f"{subject} is expected to deliver from {bounds} of its demand, against {intact} with no damage. "
-            f"The likeliest states alone give {mean}, which flatters it."
+            f"{subject} is expected to deliver from {bounds(document)} of its demand, against {intact} "
+            f"with no damage. The likeliest states alone give {mean}, which flatters it."
         )
     if service["lower_bound"] == service["upper_bound"]:
         certainty = "no sampling error"
     elif document["states_sampled"]:
         certainty = f"95% interval {_span(service['interval_low'], service['interval_high'])}"
     else:
-        certainty = f"certainly {bounds}"
+        certainty = f"certainly {bounds(document)}"
     return (
         f"{subject} is expected to deliver {mean} of its demand ({certainty}), "
         f"against {intact} with no damage."
     )
 
 
-def caveat(document: Document) -> str:
-    if is_biased(document):
-        return f"The most damaged states are left out, so these figures flatter the network. {_INPUTS}"
-    if document.get("states_sampled") == 0:
-        return f"Nothing was sampled. {_INPUTS.replace('far less certain', 'uncertain')}"
-    return f"Intervals and ± are at 95%, and cover the sampling alone. {_INPUTS}"
+def bounds(document: Document) -> str:
+    return _span(*(document["serviceability"][f"{end}_bound"] for end in ("lower", "upper")))
+
+
+def caveat(sampled: bool, biased: bool = False) -> str:
+    if biased:
+        return f"The most damaged states are left out, so these figures flatter the network. {INPUTS}"
+    return f"Intervals and ± are at 95%, and cover the sampling alone. {INPUTS}" if sampled else INPUTS
 
 
 def negative_pressure(probability: float | None, start: str = "In") -> list[str]:

@@ -16,9 +16,9 @@ from hydrorel.arrays import Flags, Floats
 from hydrorel.report.content.parts import Layer, Shade
 from hydrorel.report.sketch import PLAIN
 
-CALM, APART, ORANGE, DARK = "#aec3d3", "#0072b2", "#e69f00", "#3b0f70"
+CALM, APART, ORANGE, DARK = "#b9cee0", "#0072b2", "#e69f00", "#3b0f70"
 # Each scale's colour map, and the part of it that shows on white.
-HARM, GOOD = ("inferno", 0.83, 0.1), ("viridis", 0.72, 0.02)
+HARM, GOOD = ("inferno", 0.79, 0.1), ("viridis", 0.72, 0.02)
 # Fixed, so that two maps compare, and a trifling loss does not look grave.
 SHARE_BREAKS = (0.25, 0.5, 0.75, 0.9, 0.95, 0.99)
 _MOST_BREAKS = 5

@@ -6,6 +6,7 @@ from hydrorel.network.units import MILE_M, Units
 from hydrorel.report import text
 from hydrorel.report.content import layers
 from hydrorel.report.content import pipes as about_pipes
+from hydrorel.report.content.estimates import INPUTS
 from hydrorel.report.content.layers import CALM, DARK, ORANGE, graded, layer, marked, only
 from hydrorel.report.content.parts import Column, Content, Fact, Table
 from hydrorel.report.content.records import Records, falling, flow_column
@@ -33,8 +34,7 @@ def hazard_content(subject: Subject) -> Content:
         title="Damage to pipes in an earthquake",
         answer=f"{about_pipes.after_earthquake(subject)}, the network has on average {leaks} leaks and "
         f"{breaks} breaks in its {count(len(pipes.rows), 'pipe')}.",
-        caveat="These are averages, with no sampling error. The ground motion and the repair rates are "
-        "uncertain, and no figure here allows for that.",
+        caveat=f"These are averages, with no sampling error. {INPUTS}",
         facts=[
             Fact("Leaks", leaks, "on average"),
             Fact("Breaks", breaks, "on average"),

@@ -1,5 +1,7 @@
 """The page of a study of service after an earthquake: msr, and the screens that answer as it does."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from hydrorel.network.units import Units
@@ -33,7 +35,7 @@ def service_content(subject: Subject) -> Content:
     return Content(
         title="Water service after an earthquake",
         answer=estimates.expectation(document, f"{about_pipes.after_earthquake(subject)}, the network"),
-        caveat=estimates.caveat(document),
+        caveat=estimates.caveat(document["states_sampled"] > 0, is_biased(document)),
         facts=_facts(subject, pipes, nodes),
         cautions=estimates.negative_pressure(document.get("negative_pressure_probability")),
         layers=[reliability_layer(document, nodes), about_pipes.failure_layer(pipes)],
@@ -66,9 +68,11 @@ def _facts(subject: Subject, pipes: Records, nodes: Records) -> list[Fact]:
     ]
     if "water_lost_mean_m3s" in document:
         lost = f"{text.flow(document['water_lost_mean_m3s'], units)} {units.flow_name}"
-        facts.append(Fact("Water lost", lost, "through the damage, on average"))
+        error = text.flow(text.Z_95 * document["water_lost_standard_error_m3s"], units)
+        facts.append(Fact("Water lost", lost, "on average" + f", ± {error}" * (error != "0")))
     if is_biased(document):
-        facts = estimates.of_likeliest_states(facts)
+        bounds = replace(facts[0], value=estimates.bounds(document))
+        facts = [bounds, *estimates.of_likeliest_states(facts[1:])]
     return [*facts, about_pipes.expected_damage(pipes)]
 
 
@@ -81,6 +85,7 @@ def reliability_layer(document: Document, nodes: Records) -> Layer:
         layers.no_demand(~consumers),
     ]
     note = f"The chance that a node gets at least {layers.as_percent(1 - document['theta'])} of its demand."
+    note += " In the likeliest states alone." * is_biased(document)
     return layers.layer("reliability", "Node reliability", "node", shades, note)
 
 

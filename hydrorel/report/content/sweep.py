@@ -58,9 +58,7 @@ def sweep_content(subject: Subject) -> Content:
         title="Water service, case by case",
         answer=f"Over {count(len(cases), 'case')}, the share of its demand that the network is expected to "
         f"deliver runs from {worst} to {best}.{flatters}",
-        caveat=estimates.caveat(
-            {**document, "states_sampled": sum(case["states_sampled"] for case in cases)}
-        ),
+        caveat=estimates.caveat(any(case["states_sampled"] for case in cases), is_biased(document)),
         cautions=estimates.negative_pressure(
             max(case["negative_pressure_probability"] for case in cases), "In up to"
         ),
