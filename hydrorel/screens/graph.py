@@ -4,8 +4,10 @@ Each link is two arcs, an even one from its start to its end and the next one ba
 arc's opposite. Links are numbered in the order of their IDs, so that no tie is settled by the file's order.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -46,6 +48,10 @@ class Graph:
         demand = np.pad(np.maximum(network.demand_m3s, 0), (0, nodes - len(network.demand_m3s)))
         arcs = Arcs(first, leaving, ends[:, ::-1].ravel())
         return cls(arcs, links, allowed[links].ravel(), demand, np.argsort(in_id_order(network.node_ids)))
+
+    @cached_property
+    def total_demand_m3s(self) -> float:
+        return math.fsum(self.demand_m3s)
 
     def by_arc(self, by_link: NDArray[_Scalar]) -> NDArray[_Scalar]:
         """From a row per link of the network: forwards, backwards."""

@@ -8,7 +8,6 @@ those that can have more from those that cannot, and the arcs across it are full
 Flows are 64-bit integers, in 2^-48 of the total demand, so a full arc is exactly full.
 """
 
-import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -21,6 +20,7 @@ from hydrorel.screens.graph import Arcs, Delivery, Graph, Remains, spread
 _WHOLE = 2**48
 # Supplies and capacities come from a hydraulic solve. Less room or shortfall than this is its noise.
 _NOISE = _WHOLE // 10**6
+_LEEWAY = 1.01
 _UNREACHED, _OUTSIDE = -1, -2
 
 
@@ -33,34 +33,56 @@ class _Flow(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class MaximumFlow:
     capacity_m3s: Floats  # per arc
+    first_guess: Ints  # per arc: a flow to start from, which changes the time taken but not the answer
 
     finds_cuts = True
 
+    @classmethod
+    def of(cls, graph: Graph, capacity_m3s: Floats, supply_m3s: Floats, usual_m3s: Floats) -> "MaximumFlow":
+        """The guess keeps close to the usual flow in each arc, which leaves room for detours everywhere."""
+        close = cls(np.minimum(capacity_m3s, _LEEWAY * usual_m3s), np.zeros(len(capacity_m3s), np.int64))
+        sources = graph.sources(supply_m3s)
+        capacity, _, room, _ = close._solve(
+            graph, Remains(graph.allowed[None], sources, supply_m3s[None, sources])
+        )
+        return cls(capacity_m3s, (capacity - room)[0])
+
     def deliver(self, graph: Graph, remains: Remains) -> Delivery:
-        unit_m3s = math.fsum(graph.demand_m3s) / _WHOLE
+        _, share, room, excess = self._solve(graph, remains)
+        has_spare = excess > _NOISE
+        spread(graph.arcs, room > _NOISE, has_spare)
+        behind = np.zeros((len(share), len(graph.links)))
+        _shortfall_behind_cut(graph.arcs, graph.allowed, has_spare, excess, behind)
+        return Delivery(share, behind * (graph.total_demand_m3s / _WHOLE))
+
+    def _solve(self, graph: Graph, remains: Remains) -> tuple[Ints, Floats, Ints, Ints]:
+        """By state: the capacities, the shares, and the room and excess that a maximum flow leaves."""
+        unit_m3s = graph.total_demand_m3s / _WHOLE
 
         def whole(flow_m3s: Floats) -> Ints:
             # More than the total demand is as good as unlimited.
-            return np.ceil(np.minimum(flow_m3s, 2 * _WHOLE * unit_m3s) / unit_m3s).astype(np.int64)
+            return np.ceil(np.minimum(flow_m3s, 4 * graph.total_demand_m3s) / unit_m3s).astype(np.int64)
 
         # Rounded the other way, so that what is just enough stays enough.
         demand = np.maximum(graph.demand_m3s / unit_m3s, graph.demand_m3s > 0).astype(np.int64)
         capacity = remains.usable * whole(self.capacity_m3s)
         inflow = np.zeros((len(capacity), len(demand)), np.int64)
         inflow[:, remains.sources] = whole(remains.supply_m3s)
-        share, room, excess = np.ones(inflow.shape), capacity.copy(), inflow - demand
-        _share_out(graph.arcs, capacity, demand, inflow, share, room, excess)
-
-        has_spare = excess > _NOISE
-        spread(graph.arcs, room > _NOISE, has_spare)
-        behind = np.zeros((len(capacity), len(graph.links)))
-        _shortfall_behind_cut(graph.arcs, graph.allowed, has_spare, excess, behind)
-        return Delivery(share, behind * unit_m3s)
+        share, room, excess = np.ones(inflow.shape), np.empty_like(capacity), inflow - demand
+        _share_out(graph.arcs, capacity, self.first_guess, demand, inflow, share, room, excess)
+        return capacity, share, room, excess
 
 
 @compiled
 def _share_out(
-    arcs: Arcs, capacities: Ints, demand: Ints, inflows: Ints, share: Floats, rooms: Ints, excesses: Ints
+    arcs: Arcs,
+    capacities: Ints,
+    guess: Ints,
+    demand: Ints,
+    inflows: Ints,
+    share: Floats,
+    rooms: Ints,
+    excesses: Ints,
 ) -> None:
     """Fills in `share`, and leaves a maximum flow in `rooms` and `excesses`."""
     first, leaving, head = arcs
@@ -74,6 +96,11 @@ def _share_out(
         capacity, inflow = capacities[state], inflows[state]
         for node in range(nodes):
             order[node] = node
+            for place in range(first[node], first[node + 1]):
+                arc = leaving[place]
+                flow = max(min(guess[arc], capacity[arc]), -capacity[arc ^ 1])
+                rooms[state, arc] = capacity[arc] - flow
+                excesses[state, node] -= flow
         start, stop, parts = 0, nodes, 0
         if _route(arcs, _Flow(rooms[state], excesses[state], level), order[start:stop], work):
             parts = _divide(arcs, capacity, inflow, level, order, start, stop, waiting, parts, work[0])

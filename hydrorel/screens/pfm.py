@@ -20,6 +20,7 @@ from hydrorel.screens.graph import Arcs, Delivery, Graph, Remains
 
 class _Scratch(NamedTuple):
     width: Floats  # per node: what its widest route carries
+    route: Ints
     keys: Floats
     items: Ints
 
@@ -35,8 +36,10 @@ class PossibleFlows:
     def deliver(self, graph: Graph, remains: Remains) -> Delivery:
         unmet = np.tile(graph.demand_m3s, (len(remains.usable), 1))
         left = np.where(remains.usable, self.branch_flow_m3s, 0.0)
-        arcs = len(graph.allowed)
-        scratch = _Scratch(np.empty(unmet.shape[1]), np.empty(arcs), np.empty(arcs, np.int64))
+        nodes, arcs = len(graph.demand_m3s), len(graph.allowed)
+        scratch = _Scratch(
+            np.empty(nodes), np.empty(nodes, np.int64), np.empty(arcs), np.empty(arcs, np.int64)
+        )
         supply = remains.supply_m3s.copy()
         _serve(graph.arcs, left, remains.sources, supply, self.priority, self.in_turn, unmet, scratch)
         return Delivery.leaving(unmet, graph)
@@ -53,23 +56,23 @@ def _serve(
     needs: Floats,
     scratch: _Scratch,
 ) -> None:
-    via = np.empty((len(sources), needs.shape[1]), np.int64)
+    trees = np.empty((len(sources), needs.shape[1], 2), np.int64)
     keys, turns = np.empty(len(in_turn)), np.empty(len(in_turn), np.int64)
     for state in range(len(left)):
         branches, supply, unmet = left[state], supplies[state], needs[state]
         for source in range(len(sources) if len(priority) else 0):
-            _find_routes(arcs, branches, sources[source], via[source], scratch)
+            _find_routes(arcs, branches, sources[source], trees[source], scratch)
         for node in priority:
             for source in range(len(sources)):
                 wanted = min(unmet[node], supply[source])
-                sent = _send(arcs, branches, sources[source], node, wanted, via[source], scratch)
+                sent = _send(arcs, branches, sources[source], node, wanted, trees[source], scratch)
                 unmet[node] -= sent
                 supply[source] -= sent
 
         for source in range(len(sources)):
             if supply[source] == 0:
                 continue
-            _find_routes(arcs, branches, sources[source], via[source], scratch)
+            _find_routes(arcs, branches, sources[source], trees[source], scratch)
             size = 0
             for turn in range(len(in_turn)):
                 possible = min(scratch.width[in_turn[turn]], supply[source])
@@ -79,40 +82,40 @@ def _serve(
                 node = in_turn[turns[0]]
                 size = drop_first(keys, turns, size)
                 wanted = min(unmet[node], supply[source])
-                sent = _send(arcs, branches, sources[source], node, wanted, via[source], scratch)
+                sent = _send(arcs, branches, sources[source], node, wanted, trees[source], scratch)
                 unmet[node] -= sent
                 supply[source] -= sent
 
 
 @inner
 def _send(
-    arcs: Arcs, left: Floats, source: int, node: int, wanted: float, via: Ints, scratch: _Scratch
+    arcs: Arcs, left: Floats, source: int, node: int, wanted: float, tree: Ints, scratch: _Scratch
 ) -> float:
     """As much as can get there of what is wanted."""
-    head, lacking, routes_are_new = arcs.head, wanted, False
-    while lacking > 0 and (node == source or via[node] >= 0):
-        sent, here = lacking, node
+    route, lacking, routes_are_new = scratch.route, wanted, False
+    while lacking > 0 and (node == source or tree[node, 0] >= 0):
+        sent, here, length = lacking, node, 0
         while here != source:
-            sent, here = min(sent, left[via[here]]), head[via[here] ^ 1]
+            here, route[length] = tree[here, 0], tree[here, 1]
+            sent = min(sent, left[route[length]])
+            length += 1
         if sent < lacking and not routes_are_new:
-            _find_routes(arcs, left, source, via, scratch)
+            _find_routes(arcs, left, source, tree, scratch)
             routes_are_new = True
             continue
-        here = node
-        while here != source:
-            left[via[here]] -= sent
-            here = head[via[here] ^ 1]
+        for step in range(length):
+            left[route[step]] -= sent
         lacking, routes_are_new = lacking - sent, False
     return wanted - lacking
 
 
 @inner
-def _find_routes(arcs: Arcs, left: Floats, source: int, via: Ints, scratch: _Scratch) -> None:
-    """Grow a tree from the source, always by the widest arc out of it. `via` is each node's last arc."""
+def _find_routes(arcs: Arcs, left: Floats, source: int, tree: Ints, scratch: _Scratch) -> None:
+    """Grow a tree from the source, always by the widest arc out of it. A row holds a parent and an arc."""
     first, leaving, head = arcs
-    width, keys, items = scratch
-    for node in range(len(via)):
-        via[node], width[node] = -1, 0.0
+    width, _, keys, items = scratch
+    for node in range(len(tree)):
+        tree[node, 0], width[node] = -1, 0.0
     node, size, width[source] = source, 0, np.inf
     while True:
         for place in range(first[node], first[node + 1]):
@@ -124,4 +127,5 @@ def _find_routes(arcs: Arcs, left: Floats, source: int, via: Ints, scratch: _Scr
                 return
             arc = items[0]
             node, size = head[arc], drop_first(keys, items, size)
-        via[node], width[node] = arc, min(width[head[arc ^ 1]], left[arc])
+        tree[node, 0], tree[node, 1] = head[arc ^ 1], arc
+        width[node] = min(width[head[arc ^ 1]], left[arc])

@@ -65,21 +65,22 @@ def _serve(
                 size = drop_first(keys, items, size)
                 if item >= delivery:
                     node = in_turn[item & mask]
-                    sent = min(unmet[state, node], supply[state, nearest[node]])
-                    unmet[state, node] -= sent
-                    supply[state, nearest[node]] -= sent
-                    ran_out = supply[state, nearest[node]] == 0
-                    continue
-                source, node = item >> bits, item & mask
-                if here > distance[node] or source != nearest[node]:
-                    continue
-                if unmet[state, node] > 0:
-                    size = push(keys, items, size, here, delivery | turn[node])
-                for place in range(first[node], first[node + 1]):
-                    arc = leaving[place]
-                    there, other = here + resistance[arc], head[arc]
-                    if usable[state, arc] and (
-                        there < distance[other] or (there == distance[other] and source < nearest[other])
-                    ):
-                        distance[other], nearest[other] = there, source
-                        size = push(keys, items, size, there, source << bits | other)
+                else:
+                    source, node = item >> bits, item & mask
+                    if here > distance[node] or source != nearest[node]:
+                        continue
+                    for place in range(first[node], first[node + 1]):
+                        arc = leaving[place]
+                        there, other = here + resistance[arc], head[arc]
+                        if usable[state, arc] and (
+                            there < distance[other] or (there == distance[other] and source < nearest[other])
+                        ):
+                            distance[other], nearest[other] = there, source
+                            size = push(keys, items, size, there, source << bits | other)
+                    if size and keys[0] == here and turn[node] >= 0:  # a tie, so it waits for its turn
+                        size = push(keys, items, size, here, delivery | turn[node])
+                        continue
+                sent = min(unmet[state, node], supply[state, nearest[node]])
+                unmet[state, node] -= sent
+                supply[state, nearest[node]] -= sent
+                ran_out = supply[state, nearest[node]] == 0

@@ -101,7 +101,7 @@ def set_up(
     dry = network.empty_tanks & ~network.drained_tanks & ~np.any([supply, *cases.values()], axis=0)
     leaves_dry = dry[np.column_stack([network.link_start, network.link_end])]
     graph = Graph.of(network, point.allowed & ~leaves_dry & (given != 0))
-    rule = _rule(network, options, graph, point, settings.pressure_demand.required_m, given, notes)
+    rule = _rule(network, options, graph, point, settings.pressure_demand.required_m, supply, given, notes)
     if (closed := ~point.allowed[:, 0]).any():
         notes.assumptions.append(f"Closed links stay closed: {named(network.link_ids, closed)}.")
     notes.assumptions.append(f"The intact hydraulics: {' '.join(baseline.assumptions)}")
@@ -155,6 +155,7 @@ def _rule(
     graph: Graph,
     point: OperatingPoint,
     required_m: float,
+    supply: Floats,
     given: Floats,
     notes: Notes,
 ) -> Rule:
@@ -183,7 +184,8 @@ def _rule(
         notes.assumptions.append(
             "Nodes that compete for water get equal shares of their demand, if they can."
         )
-        return MaximumFlow(graph.by_arc(capacity))
+        usual = np.maximum(np.outer(point.flow_m3s, [1, -1]), 0)
+        return MaximumFlow.of(graph, graph.by_arc(capacity), supply, graph.by_arc(usual))
 
     names = _ids(options.priority, network)
     priority = np.array([network.node_index(name) for name in names], dtype=np.int64)
