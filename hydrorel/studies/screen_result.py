@@ -95,7 +95,8 @@ def limit_warnings(options: ScreenOptions, figures: Figures, when: str = "") -> 
     if not options.limits or loss - cut_off <= max(cut_off, _LOSS_TO_LIMITS):
         return []
     return [
-        f"Most of the loss comes from the limits that the screen assumes: {when}it delivers "
+        f"Most of the loss comes from limits on the flow, and not from nodes being cut off: {when}"
+        f"{options.screen} delivers "
         f"{percent(covered)}, while {percent(connected)} of the demand stays connected to a source. Check "
         f"{' and '.join(options.limits)} against what the network can do, and confirm with msr."
     ]

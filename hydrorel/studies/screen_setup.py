@@ -11,6 +11,7 @@ from hydrorel.earthquake.facilities import Facility
 from hydrorel.earthquake.notes import Notes, count_pipes, named
 from hydrorel.earthquake.pipe_table import PipeTable
 from hydrorel.errors import InputError, check_choice, check_number, some_of
+from hydrorel.hydraulics.evaluator import is_served
 from hydrorel.hydraulics.operating_point import OperatingPoint, operating_point
 from hydrorel.hydraulics.settings import choose_settings
 from hydrorel.hydraulics.solver import Solver
@@ -31,8 +32,9 @@ from hydrorel.studies.call import Call
 from hydrorel.studies.options import Names, listed
 
 NO_REGION = "(no region)"
-# A screen that delivers this much less or more than the hydraulics, with no damage, needs a word.
+# A screen that delivers this much less than the hydraulics, with no damage, needs a word.
 _INTACT_MISFIT = 0.005
+_ROUNDING = 1e-6
 
 
 @dataclass(frozen=True)
@@ -121,10 +123,7 @@ def set_up(
         intact_flow_m3s=point.flow_m3s,
     )
     intact = evaluator.evaluate(np.zeros((1, evaluator.components), dtype=np.uint8)).values[0]
-    if intact[0] < point.serviceability - _INTACT_MISFIT:
-        notes.warnings.append(
-            _short_when_intact(options, intact[0], point, supply.sum() / graph.demand_m3s.sum())
-        )
+    notes.warnings.extend(_short_when_intact(options.screen, evaluator, intact, point))
     return Screen(evaluator, intact, point.serviceability, notes)
 
 
@@ -213,18 +212,28 @@ def _regions(network: Network, table: NodeTable, notes: Notes) -> dict[str, Ints
     return {name: np.array(members[name], dtype=np.int64) for name in sorted(members)}
 
 
-def _short_when_intact(options: ScreenOptions, intact: float, point: OperatingPoint, supplied: float) -> str:
-    if supplied < point.serviceability - _INTACT_MISFIT:
-        cause = f"The supplies add up to {text.percent(supplied)} of the demand."
-    elif options.screen == "maxflow":
-        cause = "The supplies or capacities are too small somewhere."
+def _short_when_intact(
+    screen: str, evaluator: ScreenEvaluator, intact: Floats, point: OperatingPoint
+) -> list[str]:
+    """A warning if the screen finds a shortfall that the hydraulics do not."""
+    network = evaluator.network
+    short = is_served(network, point.delivered_m3s, evaluator.theta) & (
+        intact[evaluator.columns["served"]] == 0
+    )
+    if not short.any() and intact[0] >= point.serviceability - _INTACT_MISFIT:
+        return []
+    supplied = evaluator.supply_m3s.sum() / network.total_demand_m3s
+    if supplied < min(intact[0] + _ROUNDING, 1):
+        cause = f"The supplies add up to only {text.percent(supplied, 2)} of the demand: see --supply."
+    elif screen == "maxflow":
+        cause = "A supply or a capacity is too small: see the weak points."
     else:
         cause = (
-            "It serves one node at a time and never takes water back, so it can spend a supply or a link "
-            "that other nodes depend on. Compare with --supply unlimited, or with maxflow."
+            "Unless a supply or a capacity is too small, which maxflow would show, it spends one on nodes "
+            "that have another, since it never takes water back."
         )
-    return (
-        f"Even with no damage, {options.screen} delivers {text.percent(intact)} of the demand where the "
-        f"hydraulics deliver {text.percent(point.serviceability)}, so not all of its loss is from damage. "
-        + cause
-    )
+    nodes = f", and leaves nodes short that they serve ({named(network.junction_ids, short)})"
+    return [
+        f"Even with no damage, {screen} delivers {text.percent(intact[0], 2)} of the demand against "
+        f"{text.percent(point.serviceability, 2)} by hydraulics{nodes if short.any() else ''}. {cause}"
+    ]

@@ -91,7 +91,8 @@ def screen_earthquake(
         **how_estimated(plan, analysis),
         assumptions=[
             *damage,
-            f"{taken_out}. Broken pipes are shut off and lose no water, unlike those of msr.",
+            f"{taken_out}. Unlike msr, a screen loses no water at breaks and needs no pressure, so its least "
+            "reliable nodes are often not those of msr.",
             *screen.notes.assumptions,
             reliability_assumption(options.theta),
         ],

@@ -1,0 +1,319 @@
+"""The screens as studies, on worked examples and against brute force."""
+
+import itertools
+import math
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+from common import random_states, shipped
+from models import ELEVEN, TOWN, TWENTY, town
+from screens_speed import screen_of
+
+import hydrorel
+from hydrorel.earthquake.damage import assess
+from hydrorel.earthquake.scenario import Scenario
+from hydrorel.hydraulics.evaluator import HydraulicEvaluator
+from hydrorel.hydraulics.settings import choose_settings
+from hydrorel.network.reader import read_network
+from hydrorel.screens.chances import in_or_out
+from hydrorel.screens.friction import flow_under, resistance
+
+SCREENS = [hydrorel.maxflow, hydrorel.pfm, hydrorel.srm]
+AMPLE = {"supply": "unlimited", "capacity": "unlimited"}
+# The ends of the town's pipes, and its demands in L/s.
+PIPES = {line[0]: line[1:3] for line in map(str.split, TOWN.read_text().splitlines()) if len(line) == 8}
+DEMANDS = {"J1": 4, "J2": 6, "J3": 8, "J4": 5, "J5": 7, "J6": 9}
+
+FORK = """
+[JUNCTIONS]
+hub 0 0
+big 0 6
+mid 0 3
+small 0 2
+[RESERVOIRS]
+R 50
+[PIPES]
+main R hub 100 300 120
+to_big hub big 100 200 120
+to_mid hub mid 100 200 120
+to_small hub small 100 200 120
+[OPTIONS]
+Units LPS
+"""
+
+
+def table(key, **columns):
+    return pd.DataFrame(columns).rename_axis(key)
+
+
+def run(screen, model, **options):
+    """With no damage, unless some is given."""
+    if screen is hydrorel.srm:
+        options.pop("capacity", None)
+    return screen(model, **{"repair_rate": 0, "workers": 1, **options})
+
+
+def litres(result):
+    return (1000 * result.nodes.delivered_mean_m3s).round(4).to_dict()
+
+
+def connected(out, sources=("R1", "T1"), failed=()):
+    graph = nx.Graph(ends for pipe, ends in PIPES.items() if pipe not in out)
+    graph.add_edges_from(("all", source) for source in sources)
+    graph.remove_nodes_from(failed)
+    return nx.node_connected_component(graph, "all") & DEMANDS.keys()
+
+
+def share(nodes, among=DEMANDS):
+    return sum(DEMANDS[node] for node in nodes if node in among) / sum(DEMANDS[node] for node in among)
+
+
+@pytest.mark.parametrize("screen", [hydrorel.pfm, hydrorel.srm])
+def test_the_strategies_differ_when_the_supply_runs_out(screen, write):
+    options = {"nodes": table("node", supply_m3s={"R": 0.007})}
+    large, small = (run(screen, write(FORK), strategy=s, **options) for s in ("large-first", "small-first"))
+    assert litres(large) == {"hub": 0, "big": 6, "mid": 1, "small": 0}
+    assert litres(small) == {"hub": 0, "big": 2, "mid": 3, "small": 2}
+    assert (large.nodes.reliability.tolist(), small.nodes.reliability.tolist()) == (
+        [1, 1, 0, 0],
+        [1, 0, 1, 1],
+    )
+    assert small.serviceability.intact == pytest.approx(7 / 11)
+    assert any("The supplies add up to only 63.64%" in warning for warning in small.warnings)
+
+
+def test_a_wider_route_comes_before_the_strategy_and_a_priority_before_both(write):
+    pipes = table("pipe", capacity_m3s={"main": 0.007, "to_big": 0.0065, "to_mid": 0.009, "to_small": 0.009})
+    assert litres(run(hydrorel.pfm, write(FORK), pipes=pipes)) == {"hub": 0, "big": 2, "mid": 3, "small": 2}
+    first = run(hydrorel.pfm, write(FORK), pipes=pipes, priority=["big", "small"])
+    assert litres(first) == {"hub": 0, "big": 6, "mid": 0, "small": 1}
+    fair = run(hydrorel.maxflow, write(FORK), pipes=pipes)
+    assert litres(fair) == pytest.approx(
+        {"hub": 0, "big": 42 / 11, "mid": 21 / 11, "small": 14 / 11}, abs=1e-4
+    )
+    assert fair.pipes.index[fair.pipes.cut_when_intact].tolist() == ["main"]
+
+
+def test_srm_serves_the_least_resistant_first_and_a_zero_capacity_bars_a_direction(write):
+    model = write(FORK.replace("hub small 100 200", "small hub 100 250"))
+    nodes = table("node", supply_m3s={"R": 0.007})
+    assert litres(run(hydrorel.srm, model, nodes=nodes)) == {"hub": 0, "big": 5, "mid": 0, "small": 2}
+    one_way = table("pipe", reverse_capacity_m3s={"to_small": 0, "to_big": 0})
+    barred = run(hydrorel.srm, model, nodes=nodes, pipes=one_way)
+    assert litres(barred) == {"hub": 0, "big": 6, "mid": 1, "small": 0}
+
+
+def test_a_branch_flow_runs_from_the_intact_head_to_the_required_pressure(write):
+    # The narrow pipe points away from the node, which has a source of its own to stay clear of it when intact.
+    model = write(
+        "[JUNCTIONS]\nJ 5 100\n[RESERVOIRS]\nR 60\n[PIPES]\nwide R J 10 600 120\nnarrow J R 900 100 110\n"
+        "[OPTIONS]\nUnits LPS"
+    )
+    result = run(hydrorel.pfm, model, pipes=table("pipe", p_break={"wide": 1}), required_pressure=15)
+    expected = ((60 - 5 - 15) / (10.666 * 110**-1.85 * 0.1**-4.87 * 900)) ** (1 / 1.85)
+    assert result.nodes.delivered_mean_m3s["J"] == pytest.approx(expected)
+    assert result.serviceability.intact == pytest.approx(1)
+
+
+@pytest.mark.parametrize(
+    ("options", "roughness", "diameter"),
+    [
+        ("H-W\nUnits LPS", 110, 200),
+        ("C-M\nUnits LPS", 0.012, 200),
+        ("D-W\nUnits LPS", 0.5, 200),
+        ("D-W", 2, 8),
+    ],
+)
+def test_friction_matches_epanet(options, roughness, diameter, write):
+    model = write(
+        f"[JUNCTIONS]\nJ 0 {30 if 'LPS' in options else 500}\n[RESERVOIRS]\nR 200\n[PIPES]\n"
+        f"P R J 1000 {diameter} {roughness}\n[OPTIONS]\nHeadloss {options}"
+    )
+    network = read_network(model)
+    loss = network.elevation_m[1:] - hydrorel.solve(model).nodes.pressure_m["J"]
+    assert flow_under(network, loss) == pytest.approx(network.demand_m3s, rel=0.01)
+    exponent = 1.85 if "H-W" in options else 2
+    assert resistance(network) * network.demand_m3s**exponent == pytest.approx(loss, rel=0.015)
+
+
+@pytest.mark.parametrize("screen", SCREENS)
+@pytest.mark.parametrize("breaks_only", [False, True])
+def test_ample_supply_and_capacity_give_the_exact_chance_of_staying_connected(screen, breaks_only):
+    leak, broken = dict.fromkeys(PIPES, 0.1), {pipe: 0.03 * n for n, pipe in enumerate(PIPES, 1)}
+    options = {
+        "pipes": table("pipe", p_leak=leak, p_break=broken),
+        "nodes": table("node", p_fail={"J4": 0.2}),
+    }
+    result = run(screen, TOWN, **AMPLE, **options, repair_rate=None, breaks_only=breaks_only, method="full")
+    chances = {**{pipe: broken[pipe] + 0.1 * (not breaks_only) for pipe in PIPES}, "J4": 0.2}
+    expected = dict.fromkeys(DEMANDS, 0.0)
+    for flags in itertools.product([False, True], repeat=len(chances)):
+        out = list(itertools.compress(chances, flags))
+        for node in connected(out, failed=out):
+            expected[node] += math.prod(p if name in out else 1 - p for name, p in chances.items())
+    assert result.states_solved == 2**9
+    assert result.nodes.reliability.to_dict() == pytest.approx(expected)
+    assert (1 - result.nodes.isolated_probability).to_dict() == pytest.approx(expected)
+    mean = sum(expected[node] * DEMANDS[node] for node in DEMANDS) / 39
+    assert (result.serviceability.mean, result.connected_mean) == pytest.approx((mean, mean))
+
+
+def test_the_exact_curve_with_regions_and_supply_cases(write):
+    model = write(town("[TAGS]", "NODE J1 old town", "NODE J2 old town", "NODE J5 hill", "NODE J6 hill"))
+    nodes = table("node", supply_m3s_dry={"R1": 0, "T1": 0})
+    result = hydrorel.maxflow(model, broken=range(9), samples=70, lose="R1", nodes=nodes, workers=1, **AMPLE)
+    regions = {"old town": ["J1", "J2"], "hill": ["J5", "J6"], "(no region)": ["J3", "J4"]}
+    for curve, sources in ((result.curve, ["R1", "T1"]), (result.supply_cases["without R1"].curve, ["T1"])):
+        for point in curve.to_dict("records"):
+            states = [connected(out, sources) for out in itertools.combinations(PIPES, point["broken"])]
+            shares = np.array(list(map(share, states)))
+            quantiles = np.quantile(shares, [0, 0.25, 0.5, 0.75, 1], method="averaged_inverted_cdf")
+            assert [point[name] for name in ("min", "q25", "median", "q75", "max")] == pytest.approx(
+                quantiles
+            )
+            assert (point["exact"], point["states"], point["standard_error"]) == (True, len(states), 0)
+            assert (point["mean"], point["std"]) == pytest.approx((shares.mean(), shares.std()), abs=1e-7)
+            assert point["cdf"].tolist() == pytest.approx(
+                [(shares <= x + 1e-9).mean() for x in point["cdf"].index]
+            )
+            means = {name: np.mean([share(s, among) for s in states]) for name, among in regions.items()}
+            assert point["regions"] == pytest.approx(means)
+    assert result.supply_cases["dry"].curve["max"].max() == 0
+    assert result.coverage["mean"]["without R1", "hill", 0] == 1
+    # With one pipe out, only the two that lead to the hill cut anything off.
+    cuts = result.pipes[result.pipes.cut_probability > 0]
+    assert cuts.cut_probability.to_dict() == pytest.approx({"P6": 1 / 8, "P7": 1 / 8})
+    assert cuts.shortfall_behind_mean_m3s.tolist() == pytest.approx([0.016 / 8, 0.009 / 8])
+
+
+def test_a_curve_of_failed_junctions():
+    result = hydrorel.maxflow(TOWN, elements="junctions", fractions="33%,0.5", workers=1, **AMPLE)
+    means = [
+        np.mean([share(connected((), failed=f)) for f in itertools.combinations(DEMANDS, k)]) for k in (2, 3)
+    ]
+    assert result.curve["mean"].tolist() == pytest.approx(means)
+
+
+def test_case_b_against_networkx_and_a_sample_against_the_exact_curve():
+    flows, network = hydrorel.solve(ELEVEN).pipes.flow_m3s, read_network(ELEVEN)
+    ends = dict(zip(network.pipe_ids, zip(network.link_start, network.link_end, strict=True), strict=True))
+    node, supplies = network.node_index, {"1": flows["1"] + flows["2"], "7": flows["9"] + flows["11"]}
+
+    def coverage(out):
+        graph = nx.Graph((*ends[p], {"capacity": 1.5 * abs(flows[p])}) for p in ends if p not in out)
+        graph.add_edges_from(("all", node(source), {"capacity": s}) for source, s in supplies.items())
+        graph.add_node(node("4"))
+        return min(nx.maximum_flow_value(graph, "all", node("4")) / network.total_demand_m3s, 1)
+
+    exact = hydrorel.maxflow(ELEVEN, broken="2,5", capacity=1.5, workers=1).curve
+    expected = np.mean([coverage(out) for out in itertools.combinations(ends, 2)])
+    assert exact["mean"][0] == pytest.approx(expected, abs=1e-6)
+    sampled = hydrorel.maxflow(ELEVEN, broken=5, capacity=1.5, samples=461, workers=1).curve.iloc[0]
+    assert (exact.exact[1], sampled.exact, sampled.states) == (True, False, 461)
+    assert sampled.standard_error == pytest.approx(exact["std"][1] / 461**0.5, rel=0.15)
+    assert abs(sampled["mean"] - exact["mean"][1]) < 3 * sampled.standard_error
+
+
+def test_parallel_pipes_add_up_and_a_pipe_with_no_flow_has_no_capacity_under_case_b(write):
+    model = write(
+        "[JUNCTIONS]\nA 0 5\nB 0 5\nstub 0 0\n[RESERVOIRS]\nR 50\n[PIPES]\na R A 100 200 120\nb R B 100 200 120\n"
+        "tie A B 100 200 120\ntwin A B 100 200 120\nend B stub 100 200 120\n[OPTIONS]\nUnits LPS\nAccuracy 1e-8"
+    )
+    idle = run(hydrorel.maxflow, model, pipes=table("pipe", p_break={"a": 1}))
+    assert idle.serviceability.mean == pytest.approx(0.5, abs=1e-5)
+    assert any("No water flows in 2 pipes of the intact network (tie, twin)" in w for w in idle.warnings)
+    sized = table("pipe", p_break={"a": 1}, capacity_m3s={"tie": 0.001, "twin": 0.002})
+    assert litres(run(hydrorel.maxflow, model, pipes=sized)) == {"A": 3, "B": 5, "stub": 0}
+
+
+@pytest.mark.parametrize("screen", SCREENS)
+def test_a_negative_demand_is_a_source_of_just_that_much(screen, write):
+    model = write(FORK.replace("small 0 2", "small 0 -2"))
+    result = run(screen, model, pipes=table("pipe", p_break={"main": 1}), **AMPLE)
+    assert (result.serviceability.intact, result.serviceability.mean) == pytest.approx((1, 2 / 9))
+    assert result.to_dict()["sources"] == {
+        "small": {"supply_m3s": pytest.approx(0.002)},
+        "R": {"supply_m3s": None},
+    }
+
+
+@pytest.mark.parametrize(
+    ("link", "passes"),
+    [
+        ("[PIPES]\nX mid big 100 200 120 0 CV", (True, False)),
+        ("[PIPES]\nX big mid 100 200 120 0 CV", (False, True)),  # shut when intact, by the heads
+        ("[PIPES]\nX mid big 100 200 120 0 Closed", (False, False)),
+        ("[PIPES]\nX mid big 100 200 120\n[CONTROLS]\nLINK X CLOSED AT TIME 0", (False, False)),
+        ("[PUMPS]\nX mid big HEAD c\n[CURVES]\nc 5 1", (True, False)),
+        ("[PUMPS]\nX mid big HEAD c\n[CURVES]\nc 5 1\n[STATUS]\nX CLOSED", (False, False)),
+        ("[VALVES]\nX mid big 200 PRV 30", (True, False)),  # on standby
+        ("[VALVES]\nX mid big 200 PSV 30", (True, False)),
+        ("[VALVES]\nX mid big 200 PRV 30\n[STATUS]\nX OPEN", (True, True)),
+        ("[VALVES]\nX mid big 200 PRV 30\n[STATUS]\nX CLOSED", (False, False)),
+        ("[VALVES]\nX mid big 200 TCV 5", (True, True)),
+        ("[VALVES]\nX mid big 200 FCV 50", (True, True)),
+    ],
+)
+def test_links_pass_water_the_ways_that_epanet_lets_them(link, passes, write):
+    pipes = table("pipe", p_break={"to_big": 0.5, "to_mid": 0.5})
+    nodes = run(hydrorel.srm, write(FORK + link), pipes=pipes, method="full").nodes
+    assert nodes.reliability[["big", "mid"]].tolist() == pytest.approx(
+        [0.75 if way else 0.5 for way in passes]
+    )
+
+
+def test_a_failed_tank_passes_water_on_and_a_failed_pump_does_not(write):
+    model = write(
+        "[JUNCTIONS]\nA 0 0\nB 0 5\n[RESERVOIRS]\nR 10\n[TANKS]\nT 40 4 1 9 18 0\n[PIPES]\na A T 100 200 120\n"
+        "b T B 100 200 120\n[PUMPS]\nP R A HEAD c\n[CURVES]\nc 10 40\n[OPTIONS]\nUnits LPS"
+    )
+    facilities = table("facility", p_fail={"T": 0.3, "P": 0.2})
+    ample = run(hydrorel.pfm, model, facilities=facilities, supply="unlimited")
+    assert ample.serviceability.mean == pytest.approx(1 - 0.3 * 0.2)
+    assert ample.worst_states.failures[0] == ["T", "P"]
+    usual = run(hydrorel.pfm, model, facilities=facilities)
+    assert usual.serviceability.mean == pytest.approx(1 - 0.2)
+    assert any("filling or idle at 0:00 supplies nothing here: T." in warning for warning in usual.warnings)
+    assert any("delivers 80.0%, while 94.0% of the demand stays" in warning for warning in usual.warnings)
+    drained = run(hydrorel.pfm, model, power_cut=0.2, supply="unlimited", tanks="empty")
+    assert drained.serviceability.mean == pytest.approx(1 - 0.2)
+
+
+@pytest.mark.parametrize("quake", [{"magnitude": "uncertain"}, {"magnitude": 8, "scatter": True}])
+def test_pipes_that_are_damaged_together_are_out_together(quake):
+    damage = assess(read_network(TWENTY), Scenario(distance=4, **quake)).chances
+    chances, rng = in_or_out(damage, 20, False, np.array([0.25])), np.random.default_rng(0)
+    damaged, out = (damage.draw(20_000, rng) > 0).sum(axis=1), chances.draw(20_000, rng)
+    independent = chances.marginal.probabilities[:20].prod(axis=1).sum()
+    assert out[:, :20].sum(axis=1).var() == pytest.approx(damaged.var(), rel=0.05)
+    assert damaged.var() > 1.1 * independent
+    assert out.mean(axis=0) == pytest.approx(chances.marginal.probabilities[:, 1], abs=0.01)
+
+
+def test_the_nodes_that_breaks_isolate_on_net3_are_those_of_the_hydraulics():
+    network = read_network(shipped("Net3"))
+    broken = (random_states(network, 0.5, 60) > 0).astype(np.uint8)
+    hydraulics, screen = (
+        HydraulicEvaluator(network, choose_settings(network), 0.05),
+        screen_of(network, "srm"),
+    )
+    theirs = hydraulics.evaluate(2 * broken).values[:, hydraulics.columns["isolated"]][:, network.consumers]
+    ours = screen.evaluate(broken).values[:, screen.columns["isolated"]][:, network.consumers]
+    assert ours.any() and np.array_equal(ours, theirs)
+
+
+@pytest.mark.parametrize("name", ["maxflow", "pfm", "srm"])
+def test_the_order_of_the_file_and_of_the_batch_does_not_matter(name, write):
+    sections = [
+        section.strip().split("\n") for section in TWENTY.read_text().split("\n[") if "END]" not in section
+    ]
+    backwards = write("\n[".join("\n".join([head, *rows[::-1]]) for head, *rows in sections))
+    one, other = (screen_of(read_network(model), name) for model in (TWENTY, backwards))
+    assert other.network.pipe_ids == one.network.pipe_ids[::-1]
+    states = (np.random.default_rng(0).random((200, 20)) < 0.2).astype(np.uint8)
+    values = one.evaluate(states).values
+    assert np.array_equal(values, np.vstack([one.evaluate(state[None]).values for state in states]))
+    delivered = other.evaluate(states[:, ::-1]).values[:, other.columns["delivered"]][:, ::-1]
+    assert delivered == pytest.approx(values[:, one.columns["delivered"]], abs=1e-7)
