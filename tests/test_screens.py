@@ -317,3 +317,29 @@ def test_the_order_of_the_file_and_of_the_batch_does_not_matter(name, write):
     assert np.array_equal(values, np.vstack([one.evaluate(state[None]).values for state in states]))
     delivered = other.evaluate(states[:, ::-1]).values[:, other.columns["delivered"]][:, ::-1]
     assert delivered == pytest.approx(values[:, one.columns["delivered"]], abs=1e-7)
+
+
+def test_in_a_symmetric_network_the_ids_decide_and_not_the_solvers_noise(write):
+    junctions = ["hub 0 0", "L 0 1", "M 0 1", "X 0 10", "Y 0 10"]
+    pipes = [
+        "a R hub 300 300",
+        "b hub L 70 200",
+        "c hub M 70 200",
+        "d L X 900 100",
+        "e M Y 900 100",
+        "f L M 50 99",
+    ]
+    supply, rng = table("pipe", capacity_m3s={"a": 0.017}), np.random.default_rng(0)
+    for _ in range(6):
+        rows = "[JUNCTIONS]", *rng.permutation(junctions), "[RESERVOIRS]\nR 53\n[PIPES]"
+        rows += *(f"{pipe} 120" for pipe in rng.permutation(pipes)), "[OPTIONS]\nUnits LPS"
+        result = run(hydrorel.pfm, write("\n".join(rows)), pipes=supply)
+        assert litres(result) == {"hub": 0, "L": 1, "M": 1, "X": 10, "Y": 5}
+
+
+def test_repairs_beyond_a_pipes_first_matter_only_if_leaks_do_no_harm():
+    def warns(**options):
+        result = run(hydrorel.srm, TOWN, repair_rate=3, **options)
+        return any("the loss is understated" in warning for warning in result.warnings)
+
+    assert (warns(), warns(breaks_only=True)) == (False, True)

@@ -46,7 +46,7 @@ def read_node_table(table: "Table | None", network: Network) -> NodeTable:
     name, rows, warnings = read_rows(table, layout, network.node_ids, network.encoding)
     for row in rows:
         node = row.resolve(network.node_index, row.key)
-        regions[node] = row.words.get("region", "")
+        regions[node] = " ".join(row.words.get("region", "").split())
         for column, number in row.numbers.items():
             numbers[column][node] = number
     supplies = {case: numbers.pop(column) for column, case in cases.items()}

@@ -133,6 +133,10 @@ def _side_by_side(
     return tables
 
 
+def _chance(probability: float, standard_error: float) -> str:
+    return with_error(probability, standard_error) if standard_error else chance(probability)
+
+
 def _weak_points(document: Document, units: Units, title: str) -> list[str]:
     """A long dead end is often in the cut but costs little, so the costliest pipes are shown too."""
     pipes = {name: pipe for name, pipe in sorted(document["pipes"].items()) if pipe["cut_probability"] > 0}
@@ -141,7 +145,7 @@ def _weak_points(document: Document, units: Units, title: str) -> list[str]:
     rows = [
         (
             name + (" (full when intact)" if pipes[name]["cut_when_intact"] else ""),
-            chance(pipes[name]["cut_probability"]),
+            _chance(pipes[name]["cut_probability"], pipes[name]["cut_standard_error"]),
             flow(pipes[name]["shortfall_behind_mean_m3s"], units),
         )
         for name in often

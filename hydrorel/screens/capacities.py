@@ -11,6 +11,7 @@ from hydrorel.epanet import codes
 from hydrorel.hydraulics.operating_point import OperatingPoint
 from hydrorel.network.model import Network
 from hydrorel.screens.friction import flow_under
+from hydrorel.screens.graph import without_noise
 
 CASE_B = 2.0
 # As a share of the total demand. Less is the solver's noise.
@@ -80,7 +81,7 @@ def _with_given(capacity: Floats, given: Floats, rule: str, notes: Notes) -> Flo
     stated = ~np.isnan(given)
     from_table = f" The pipe table sets that of {count_pipes(either_way(stated))}." if stated.any() else ""
     notes.assumptions.append(rule + from_table)
-    return np.where(stated, given, capacity)
+    return np.where(stated, given, without_noise(capacity))
 
 
 def _leads_nowhere(network: Network, point: OperatingPoint) -> Flags:

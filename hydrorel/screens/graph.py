@@ -20,6 +20,7 @@ from hydrorel.screens.compiled import compiled
 _Scalar = TypeVar("_Scalar", bound=np.generic)
 
 STRATEGIES = ("large-first", "small-first")
+_SOUND_BITS = 22
 
 
 class Arcs(NamedTuple):
@@ -65,7 +66,7 @@ class Graph:
 
     def sources(self, supply_m3s: Floats) -> Ints:
         """The nodes with a supply, the largest first."""
-        order = np.lexsort((self.id_rank, -supply_m3s))
+        order = np.lexsort((self.id_rank, -without_noise(supply_m3s)))
         return order[supply_m3s[order] > 0]
 
 
@@ -86,6 +87,13 @@ class Delivery:
     @classmethod
     def leaving(cls, unmet_m3s: Floats, graph: Graph) -> "Delivery":
         return cls(1 - unmet_m3s / np.where(graph.demand_m3s > 0, graph.demand_m3s, 1))
+
+
+def without_noise(values: Floats) -> Floats:
+    """Rounded, so that the last digits of a hydraulic solve do not decide between equals."""
+    mantissa, exponent = np.frexp(values)
+    rounded: Floats = np.ldexp(np.round(np.ldexp(mantissa, _SOUND_BITS)), exponent - _SOUND_BITS)
+    return rounded
 
 
 def in_id_order(ids: Sequence[str]) -> Ints:

@@ -1,6 +1,7 @@
 """From a model and its tables to a screen's evaluator, with what that assumes."""
 
 import math
+from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, fields
 
@@ -99,10 +100,7 @@ def set_up(
     given = capacities.table_capacities(network, pipes, point, notes)
     supply = supplies(network, point, _factor("--supply", options.supply), nodes, notes)
     cases = supply_cases(network, supply, nodes, _ids(options.lose, network), notes)
-    # As in EPANET, nothing leaves a tank that the model itself has empty.
-    dry = network.empty_tanks & ~network.drained_tanks & ~np.any([supply, *cases.values()], axis=0)
-    leaves_dry = dry[np.column_stack([network.link_start, network.link_end])]
-    graph = Graph.of(network, point.allowed & ~leaves_dry & (given != 0))
+    graph = Graph.of(network, point.allowed & (given != 0))
     rule = _rule(network, options, graph, point, settings.pressure_demand.required_m, supply, given, notes)
     if (closed := ~point.allowed[:, 0]).any():
         notes.assumptions.append(f"Closed links stay closed: {named(network.link_ids, closed)}.")
@@ -206,6 +204,11 @@ def _regions(network: Network, table: NodeTable, notes: Notes) -> dict[str, Ints
         members.setdefault(names[junction] or NO_REGION, []).append(junction)
     if from_table and (empty := sorted(set(names) - {""} - members.keys())):
         notes.warnings.append(f"{table.name}: a region with no demand is left out: {some_of(empty)}.")
+    spellings = Counter(name.casefold() for name in members)
+    if alike := sorted(name for name in members if spellings[name.casefold()] > 1):
+        notes.warnings.append(
+            f"These regions differ only in capitals, and are kept apart: {some_of(alike, 6)}."
+        )
     if members.keys() == {NO_REGION}:
         return {}
     notes.assumptions.append(f"Regions are from {table.name if from_table else 'the [TAGS] of the nodes'}.")

@@ -9,6 +9,7 @@ from hydrorel.earthquake.damage import assess
 from hydrorel.earthquake.notes import span
 from hydrorel.earthquake.pipe_table import read_pipe_table
 from hydrorel.earthquake.scenario import Scenario
+from hydrorel.errors import InputError
 from hydrorel.network.model import Network
 from hydrorel.network.node_table import NodeTable
 from hydrorel.reliability.analysis import analyse
@@ -54,6 +55,8 @@ def screen_earthquake(
     workers: int,
     progress: bool,
 ) -> ScreenResult:
+    if breaks_only not in (True, False):
+        raise InputError(f"breaks_only must be True or False, not {breaks_only!r}.")
     p_fail = np.nan_to_num(nodes.numbers["p_fail"])
     failing = np.flatnonzero(p_fail)
     if "p_fail" in nodes.filled_columns and not is_earthquake(scenario, network):
@@ -100,7 +103,8 @@ def screen_earthquake(
             *screen.notes.warnings,
             *limit_warnings(options, figures),
             *unused_columns(nodes, [column for column in nodes.filled_columns if column == "weight"]),
-            *assessed.notes.warnings,
+            # A pipe that is out after one repair is no more so after two.
+            *(w for w in assessed.notes.warnings if breaks_only or "a pipe takes one at most" not in w),
             *accuracy_warnings(plan, analysis, float(intact[0])),
             *unsolved_warnings(lambda state: text.damage(evaluator.describe(state), 10), analysis),
         ],
