@@ -47,7 +47,7 @@ def compare(path, rate):
     def against_hydraulics(screen, out):
         service, theirs, _, seconds = outcomes(screen, out.astype(np.uint8))
         correlation = spearmanr(served.mean(axis=0), theirs.mean(axis=0)).statistic
-        return f"{100 * (service - truth).mean():+.1f}, {correlation:.2f}", seconds
+        return f"{100 * (service - truth).mean():+z.1f}, {correlation:.2f}", seconds
 
     title = [Path(path).stem, f"{rate:g}", f"{truth.mean():.1%}"]
     for name in (*SCREENS, "connectivity"):

@@ -8,6 +8,7 @@ import subprocess
 import sys
 
 import numpy as np
+import pandas as pd
 import pytest
 from models import ROOT, TOWN, TWENTY
 from screens_speed import screen_of
@@ -125,3 +126,38 @@ def test_an_evaluator_can_be_sent_to_a_worker(name):
 def test_msr_does_not_import_numba():
     script = "import sys, hydrorel.cli.app; hydrorel.msr; print('numba' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", script], cwd=ROOT).strip() == b"False"
+
+
+def test_the_manual_runs_word_for_word(cli, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("hydrorel.studies.estimate.default_workers", lambda: 1)
+    hydrorel.examples("models")
+    (session,), (script,) = (
+        re.findall(rf"```{language}\n(.*?)```", MANUAL.read_text("utf-8"), re.DOTALL)
+        for language in ("console", "python")
+    )
+    for step in session.split("$ hydrorel ")[1:]:
+        arguments, _, shown = step.partition("\n")
+        code, output, _ = cli(*arguments.split())
+        assert (code, output[: len(shown)]) == (0, shown)
+    exec(script, {})
+    assert capsys.readouterr().out.split() == re.findall(r"# ([\d.]+)$", script, re.MULTILINE)
+
+
+def test_the_manual_names_every_option_and_key_that_msr_lacks():
+    def keys(document):
+        tables = [
+            document[name]
+            for name in ("pipes", "nodes", "sources", "regions", "supply_cases")
+            if name in document
+        ]
+        rows = [row for table in tables for row in table.values()] + document.get("curve", [])
+        return {key for row in (document, *rows) for key in row}
+
+    manual, of_msr = MANUAL.read_text("utf-8"), inspect.signature(hydrorel.msr).parameters
+    options = {option for name in NAMES for option in inspect.signature(getattr(hydrorel, name)).parameters}
+    assert [o for o in options - set(of_msr) if f"`--{o.replace('_', '-')}" not in manual] == []
+    common = {"lose": "R1", "nodes": pd.DataFrame({"node": ["J1"], "region": ["a"]}), "workers": 1}
+    found = [keys(hydrorel.maxflow(TOWN, **mode, **common).to_dict()) for mode in ({"broken": 1}, {"pgv": 9})]
+    known = keys(hydrorel.msr(TOWN, repair_rate=0, workers=1).to_dict())
+    assert [key for key in set.union(*found) - known if f"`{key}`" not in manual] == []

@@ -106,7 +106,7 @@ def test_srm_serves_the_least_resistant_first_and_a_zero_capacity_bars_a_directi
 
 
 def test_a_branch_flow_runs_from_the_intact_head_to_the_required_pressure(write):
-    # The narrow pipe points away from the node, which has a source of its own to stay clear of it when intact.
+    # The narrow pipe points away from the node, so this is its branch flow backwards.
     model = write(
         "[JUNCTIONS]\nJ 5 100\n[RESERVOIRS]\nR 60\n[PIPES]\nwide R J 10 600 120\nnarrow J R 900 100 110\n"
         "[OPTIONS]\nUnits LPS"
@@ -218,8 +218,9 @@ def test_case_b_against_networkx_and_a_sample_against_the_exact_curve():
 
 def test_parallel_pipes_add_up_and_a_pipe_with_no_flow_has_no_capacity_under_case_b(write):
     model = write(
-        "[JUNCTIONS]\nA 0 5\nB 0 5\nstub 0 0\n[RESERVOIRS]\nR 50\n[PIPES]\na R A 100 200 120\nb R B 100 200 120\n"
-        "tie A B 100 200 120\ntwin A B 100 200 120\nend B stub 100 200 120\n[OPTIONS]\nUnits LPS\nAccuracy 1e-8"
+        "[JUNCTIONS]\nA 0 5\nB 0 5\nstub 0 0\n[RESERVOIRS]\nR 50\n[PIPES]\na R A 100 200 120\n"
+        "b R B 100 200 120\ntie A B 100 200 120\ntwin A B 100 200 120\nend B stub 100 200 120\n"
+        "[OPTIONS]\nUnits LPS\nAccuracy 1e-8"
     )
     idle = run(hydrorel.maxflow, model, pipes=table("pipe", p_break={"a": 1}))
     assert idle.serviceability.mean == pytest.approx(0.5, abs=1e-5)
@@ -266,8 +267,8 @@ def test_links_pass_water_the_ways_that_epanet_lets_them(link, passes, write):
 
 def test_a_failed_tank_passes_water_on_and_a_failed_pump_does_not(write):
     model = write(
-        "[JUNCTIONS]\nA 0 0\nB 0 5\n[RESERVOIRS]\nR 10\n[TANKS]\nT 40 4 1 9 18 0\n[PIPES]\na A T 100 200 120\n"
-        "b T B 100 200 120\n[PUMPS]\nP R A HEAD c\n[CURVES]\nc 10 40\n[OPTIONS]\nUnits LPS"
+        "[JUNCTIONS]\nA 0 0\nB 0 5\n[RESERVOIRS]\nR 10\n[TANKS]\nT 40 4 1 9 18 0\n[PIPES]\n"
+        "a A T 100 200 120\nb T B 100 200 120\n[PUMPS]\nP R A HEAD c\n[CURVES]\nc 10 40\n[OPTIONS]\nUnits LPS"
     )
     facilities = table("facility", p_fail={"T": 0.3, "P": 0.2})
     ample = run(hydrorel.pfm, model, facilities=facilities, supply="unlimited")
@@ -279,6 +280,8 @@ def test_a_failed_tank_passes_water_on_and_a_failed_pump_does_not(write):
     assert any("delivers 80.0%, while 94.0% of the demand stays" in warning for warning in usual.warnings)
     drained = run(hydrorel.pfm, model, power_cut=0.2, supply="unlimited", tanks="empty")
     assert drained.serviceability.mean == pytest.approx(1 - 0.2)
+    at_minimum = write(model.read_text().replace("T 40 4 1", "T 40 1 1"))
+    assert run(hydrorel.pfm, at_minimum, **AMPLE).serviceability.intact == 0
 
 
 @pytest.mark.parametrize("quake", [{"magnitude": "uncertain"}, {"magnitude": 8, "scatter": True}])
@@ -335,6 +338,15 @@ def test_in_a_symmetric_network_the_ids_decide_and_not_the_solvers_noise(write):
         rows += *(f"{pipe} 120" for pipe in rng.permutation(pipes)), "[OPTIONS]\nUnits LPS"
         result = run(hydrorel.pfm, write("\n".join(rows)), pipes=supply)
         assert litres(result) == {"hub": 0, "L": 1, "M": 1, "X": 10, "Y": 5}
+
+
+def test_a_huge_supply_or_capacity_is_an_unlimited_one():
+    huge = hydrorel.maxflow(
+        TOWN, broken=2, capacity=1e300, nodes=table("node", supply_m3s={"R1": 1e308, "T1": 1e308}), workers=1
+    )
+    means = [share(connected(out)) for out in itertools.combinations(PIPES, 2)]
+    assert huge.curve["mean"][0] == pytest.approx(np.mean(means))
+    assert "unlimited from 2 sources" in str(huge)
 
 
 def test_repairs_beyond_a_pipes_first_matter_only_if_leaks_do_no_harm():

@@ -84,7 +84,7 @@ def _amount(supply_m3s: float | None, units: Units, suffix: str = "") -> str:
 
 
 def _broken(point: Document) -> str:
-    return f"{point['broken']:,} ({percent(point['fraction'], 0 if point['fraction'] >= 0.0095 else 2)})"
+    return f"{point['broken']:,} ({percent(point['fraction'], 2 if 0 < point['fraction'] < 0.0095 else 0)})"
 
 
 def _outcome(figures: Document) -> tuple[str, str]:

@@ -18,6 +18,8 @@ from hydrorel.network.node_table import NodeTable
 
 # As a share of the total demand. A smaller outflow is the solver's noise.
 _NO_FLOW = 1e-9
+# A larger supply is somebody's way of writing "unlimited", and could overflow.
+_LARGEST_M3S = 1e9
 
 
 def supplies(
@@ -44,14 +46,17 @@ def supplies(
             f"here: {named(network.node_ids, idle)}. Its water would be drawn after damage, so the loss may "
             "be overstated. Give a supply_m3s in --nodes, or use --supply unlimited."
         )
-    return supply
+    return _within_reason(supply)
 
 
 def supply_cases(
     network: Network, supply: Floats, table: NodeTable, lost: Sequence[str], notes: Notes
 ) -> dict[str, Floats]:
     """The table's cases, where an empty cell keeps the usual supply, and one for each source that is lost."""
-    cases = {name: np.where(np.isnan(given), supply, given) for name, given in table.supply_cases.items()}
+    cases = {
+        name: np.where(np.isnan(given), supply, _within_reason(given))
+        for name, given in table.supply_cases.items()
+    }
     for name in lost:
         node = network.node_index(name)
         if not supply[node]:
@@ -66,6 +71,10 @@ def supply_cases(
     if lost and np.isfinite(supply).all() and np.count_nonzero(supply) > 1:
         notes.assumptions.append("When a source is lost, the others give no more than their usual supply.")
     return cases
+
+
+def _within_reason(supply_m3s: Floats) -> Floats:
+    return np.where(supply_m3s > _LARGEST_M3S, np.inf, supply_m3s)
 
 
 def _intact_outflows(network: Network, point: OperatingPoint) -> Floats:

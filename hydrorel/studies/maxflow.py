@@ -106,9 +106,10 @@ def maxflow(
                 f"{_flag(of_earthquake[0])} has no effect on the coverage curve, whose states --samples "
                 "sets. Leave it out, or give an earthquake, as with --magnitude."
             )
-        check_choice("--elements", elements or ELEMENTS[0], ELEMENTS)
+        elements = ELEMENTS[0] if elements is None else elements
+        check_choice("--elements", elements, ELEMENTS)
         check_out(CoverageResult, out, model, nodes, *scenario.files)
-        curve = CurveOptions(broken, fractions, elements or ELEMENTS[0], samples or DEFAULT_SAMPLES, seed)
+        curve = CurveOptions(broken, fractions, elements, samples or DEFAULT_SAMPLES, seed)
         pipes = read_pipe_table(scenario.pipes, network)
         result = coverage_curve(
             call, network, options, curve, pipes, node_table, workers=workers, progress=progress
@@ -119,7 +120,7 @@ def maxflow(
         if tolerance is None:
             tolerance = DEFAULT_TOLERANCE if samples is None else 0
         plan = choose_plan(
-            method or "hybrid",
+            "hybrid" if method is None else method,
             tolerance,
             samples or max_states,
             target_probability,
