@@ -34,9 +34,9 @@ def browser():
         yield playwright.chromium.launch(executable_path=BROWSER, args=["--disable-gpu", "--disable-quic"])
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def page(browser, report):
-    """Whatever a test does on it, there must be no error, dialog or request."""
+    """Whatever the tests do on it, there must be no error, dialog or request."""
     page, faults = browser.new_page(viewport={"width": 1200, "height": 1300}, offline=True), []
     page.on("console", lambda message: message.type in ("error", "warning") and faults.append(message.text))
     page.on("pageerror", lambda error: faults.append(error))
@@ -71,6 +71,7 @@ def legend_colour(page, share):
 
 def test_the_map_names_pans_zooms_and_changes_layer(page, report):
     result, tip = report[0], page.locator("#tip")
+    page.get_by_role("button", name="Fit").click()
     reliability = result.nodes.reliability[NODE]
     colour = legend_colour(page, reliability)
 
@@ -131,3 +132,4 @@ def test_the_answer_the_tables_and_the_print(page, report):
     widths = page.locator("img:visible").evaluate_all("images => images.map(image => image.naturalWidth)")
     assert len(widths) == 4
     assert min(widths) > 400
+    page.emulate_media(media="screen")

@@ -20,6 +20,12 @@ from hydrorel.report.files import as_csv
 from hydrorel.studies.result import deliver
 
 
+@pytest.fixture(autouse=True)
+def no_pictures(monkeypatch):
+    """They take most of the time, and the tests of the browser and the plots draw them."""
+    monkeypatch.setattr("hydrorel.report.page.pictures._picture", lambda inches, draw: "")
+
+
 def features(path):
     kind = path.stem.removesuffix("s")
     return {f["properties"].pop(kind): f for f in json.loads(path.read_text())["features"]}
