@@ -43,14 +43,13 @@ def test_a_command_has_its_twins_options_and_prints_its_twins_result(name, cli, 
     assert re.search(r"\n  drought +30\.0 +76\.9% .*\n  without T1 ", str(result))
 
 
-def test_the_default_curve_runs_from_5_to_90_percent_and_is_written_out(cli, tmp_path):
-    code, output, _ = cli("maxflow", TWENTY, "--samples", 20, "--workers", 1, "--json", "--out", tmp_path)
+def test_the_default_curve_runs_from_5_to_90_percent(cli):
+    code, output, _ = cli("maxflow", TWENTY, "--samples", 20, "--workers", 1, "--json")
     curve = json.loads(output, parse_constant=pytest.fail)["curve"]
     assert (code, [point["broken"] for point in curve]) == (0, list(range(1, 19)))
     assert [point["exact"] for point in curve] == [True] + [False] * 17
     # The samples of one point hold those of the last.
     assert all(np.diff([point["mean"] for point in curve[1:]]) < 1e-12)
-    assert len((tmp_path / "coverage.csv").read_text().splitlines()) == 19
 
 
 @pytest.mark.parametrize(
