@@ -20,6 +20,10 @@ bench: .venv/installed
 	$(BIN)/python benchmarks/memory.py
 	$(BIN)/python benchmarks/hazard.py
 	$(BIN)/python benchmarks/conformance.py
+	$(BIN)/python benchmarks/decisions.py
+	$(BIN)/python benchmarks/screens_speed.py
+	$(BIN)/python benchmarks/screens_accuracy.py
+	$(BIN)/python benchmarks/roads.py
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

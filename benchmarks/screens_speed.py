@@ -18,7 +18,7 @@ from hydrorel.hydraulics.evaluator import HydraulicEvaluator
 from hydrorel.hydraulics.settings import choose_settings
 from hydrorel.network.node_table import read_node_table
 from hydrorel.network.reader import read_network
-from hydrorel.reliability.analysis import batch_size
+from hydrorel.reliability.run import batch_size
 from hydrorel.studies.screen_setup import ScreenOptions, set_up
 
 RATE_PER_KM, ROUNDS, LEAST_SPEED_UP = 0.05, 5, 20

@@ -16,8 +16,8 @@ from common import print_table, random_states, shipped
 from hydrorel.hydraulics.evaluator import HydraulicEvaluator
 from hydrorel.hydraulics.settings import choose_settings
 from hydrorel.network.reader import read_network
-from hydrorel.reliability.analysis import batch_size
 from hydrorel.reliability.batch import Batch, Job
+from hydrorel.reliability.run import batch_size
 from hydrorel.reliability.workers import run_batches
 
 RATE_PER_KM = 0.05

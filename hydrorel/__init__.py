@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from hydrorel.errors import HydrorelWarning, InputError, SolveError
 
 if TYPE_CHECKING:
+    from hydrorel import roads
     from hydrorel.studies.check import CheckResult, check
     from hydrorel.studies.coverage import CoverageResult
     from hydrorel.studies.examples import examples
@@ -13,9 +14,15 @@ if TYPE_CHECKING:
     from hydrorel.studies.maxflow import maxflow
     from hydrorel.studies.msr import msr
     from hydrorel.studies.msr_result import MsrResult
+    from hydrorel.studies.rank import rank
+    from hydrorel.studies.rank_result import RankResult
+    from hydrorel.studies.retrofit import retrofit
+    from hydrorel.studies.retrofit_result import RetrofitResult
     from hydrorel.studies.route_screens import pfm, srm
     from hydrorel.studies.screen_result import ScreenResult
     from hydrorel.studies.solve import SolveResult, solve
+    from hydrorel.studies.sweep import sweep
+    from hydrorel.studies.sweep_result import SweepResult
 
 __all__ = [
     "CheckResult",
@@ -24,17 +31,24 @@ __all__ = [
     "HydrorelWarning",
     "InputError",
     "MsrResult",
+    "RankResult",
+    "RetrofitResult",
     "ScreenResult",
     "SolveError",
     "SolveResult",
+    "SweepResult",
     "check",
     "examples",
     "hazard",
     "maxflow",
     "msr",
     "pfm",
+    "rank",
+    "retrofit",
+    "roads",
     "solve",
     "srm",
+    "sweep",
 ]
 
 # Imported on first use, so that --help and each worker process start fast.
@@ -43,21 +57,21 @@ _STUDIES = {
     "CoverageResult": "coverage",
     "HazardResult": "hazard",
     "MsrResult": "msr_result",
+    "RankResult": "rank_result",
+    "RetrofitResult": "retrofit_result",
     "ScreenResult": "screen_result",
     "SolveResult": "solve",
+    "SweepResult": "sweep_result",
     "check": "check",
     "examples": "examples",
     "hazard": "hazard",
     "maxflow": "maxflow",
     "msr": "msr",
     "pfm": "route_screens",
-    "solve": "solve",
-    "srm": "route_screens",
-    "RankResult": "rank_result",
-    "RetrofitResult": "retrofit_result",
-    "SweepResult": "sweep_result",
     "rank": "rank",
     "retrofit": "retrofit",
+    "solve": "solve",
+    "srm": "route_screens",
     "sweep": "sweep",
 }
 

@@ -36,6 +36,11 @@ def check_choice(name: str, value: str, choices: Sequence[str]) -> None:
         raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}.")
 
 
+def flag(option: str) -> str:
+    """As typed, from its name in Python."""
+    return "--" + option.strip("_").replace("_", "-")
+
+
 def describe_range(low: float, high: float, exclude_low: bool = False) -> str:
     if high == math.inf:
         return f"above {low:g}" if exclude_low else f"of at least {low:g}"

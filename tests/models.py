@@ -1,9 +1,14 @@
 """The models and helpers that several test files use."""
 
+import contextlib
 import json
+import sqlite3
 import subprocess
 import sys
+import zlib
 from pathlib import Path
+
+import numpy as np
 
 ROOT = Path(__file__).parents[1]
 FORMS, REFUSED = ROOT / "tests/data/inp_forms", ROOT / "tests/data/inp_refused"
@@ -20,6 +25,18 @@ def town(*sections, **replacements):
     for old, new in replacements.items():
         text = text.replace(old, new)
     return text.replace("[END]", "\n".join([*sections, "[END]"]))
+
+
+def stored_rows(folder):
+    """A store's solved states, read as the manual says that they are kept."""
+    with contextlib.closing(sqlite3.connect(folder / "states.sqlite")) as store:
+        origin = np.frombuffer(store.execute("SELECT origin FROM about").fetchone()[0], "<u8")
+        return {
+            tuple(np.frombuffer(key, "<i4").tolist()): (
+                np.frombuffer(zlib.decompress(row), "<u8") ^ origin[:width]
+            ).view("<f8")
+            for key, width, row in store.execute("SELECT * FROM states WHERE row IS NOT NULL")
+        }
 
 
 def command(*arguments):

@@ -14,7 +14,7 @@ from common import shipped
 from models import ELEVEN, ELEVEN_TABLE, TOWN, TWENTY, command, run, town
 
 import hydrorel
-from hydrorel.cli import app
+from hydrorel.cli import app, decisions
 
 
 def test_help_imports_nothing_heavy():
@@ -24,14 +24,15 @@ def test_help_imports_nothing_heavy():
     assert modules & {"wntr", "numpy", "pandas", "typer"} == {"typer"}
 
 
-@pytest.mark.parametrize("name", ["msr", "hazard", "solve", "check"])
+@pytest.mark.parametrize("name", ["msr", "hazard", "solve", "check", "rank", "retrofit"])
 def test_a_command_and_its_twin_have_the_same_options_and_defaults(name):
     def defaults(function):
         parameters = inspect.signature(function).parameters.values()
         return {p.name: 0 if p.default == "0:00" else p.default for p in parameters if p.name != "json"}
 
-    only_in_python = {"crs": None} if name == "solve" else {}
-    assert defaults(getattr(app, name)) | only_in_python == defaults(getattr(hydrorel, name))
+    assert defaults(getattr(decisions if name.startswith("r") else app, name)) == defaults(
+        getattr(hydrorel, name)
+    )
 
 
 def test_json_is_the_twins_result_and_all_that_is_printed(cli):

@@ -1,11 +1,12 @@
 """Against the answers of an independent EPANET script."""
 
 import functools
+import itertools
 
 import numpy as np
 import pytest
 from common import shipped
-from models import ELEVEN, ELEVEN_TABLE, EXPECTED
+from models import ELEVEN, ELEVEN_TABLE, EXPECTED, stored_rows
 from scipy.integrate import simpson
 
 import hydrorel
@@ -25,10 +26,67 @@ def test_single_states(case, engine):
     assert flows == pytest.approx(case["flow_m3s"], rel=2e-3, abs=5e-4 * result.nodes.demand_m3s.sum())
 
 
+@pytest.fixture(scope="module")
+def every_state(tmp_path_factory):
+    store = tmp_path_factory.mktemp("store")
+    return hydrorel.sweep(ELEVEN, method="full", magnitude=MAGNITUDES, pipes=ELEVEN_TABLE, store=store), store
+
+
 @pytest.fixture(scope="module", params=MAGNITUDES)
-def exact(request):
+def exact(request, every_state):
     options = {"magnitude": MAGNITUDES[request.param], "pipes": ELEVEN_TABLE}
-    return options, EXPECTED["eleven_pipe"][request.param], hydrorel.msr(ELEVEN, method="full", **options)
+    case = every_state[0].cases[list(MAGNITUDES).index(request.param)]
+    return options, EXPECTED["eleven_pipe"][request.param], case
+
+
+def test_a_sweep_of_magnitudes_solves_each_state_once(every_state):
+    assert every_state[0].states_solved == 3**11
+    assert not every_state[0].table.difference_standard_error.any()
+
+
+def test_a_sampled_sweeps_intervals_cover_its_means_and_differences(every_state):
+    truth = every_state[0].table
+    options = {"magnitude": MAGNITUDES, "pipes": ELEVEN_TABLE, "workers": 1}
+    tables = [hydrorel.sweep(ELEVEN, seed=seed, **options).table for seed in range(8)]
+    for figure, error in (("mean", "standard_error"), ("difference", "difference_standard_error")):
+        misses = np.array([((t[figure] - truth[figure]).abs() / t[error])[1:] for t in tables])
+        assert (misses <= 1.96).mean() >= 0.9
+    assert all(t.difference_standard_error[1] < np.hypot(*t.standard_error[:2]) for t in tables)
+
+
+@pytest.fixture(scope="module")
+def mean_by_plan(every_state):
+    """At magnitude 7, for each set of pipes that cannot fail: the sum over all states, one set at a time."""
+    service = np.empty(3**11)
+    for key, row in stored_rows(every_state[1]).items():
+        service[sum(code % 3 * 3 ** (10 - code // 3) for code in key)] = row[0]
+    pipes = hydrorel.hazard(ELEVEN, magnitude=7, pipes=ELEVEN_TABLE).pipes
+    rows = np.column_stack([1 - pipes.p_leak - pipes.p_break, pipes.p_leak, pipes.p_break])
+    means = {}
+    for plan in itertools.product([False, True], repeat=11):
+        spared = service.reshape([3] * 11)[tuple(0 if safe else slice(None) for safe in plan)]
+        probabilities = functools.reduce(np.kron, rows[~np.array(plan)], np.ones(1))
+        means[frozenset(pipes.index[list(plan)])] = (probabilities * spared.ravel()).sum()
+    return means, pipes.length_m / 1000
+
+
+@pytest.mark.parametrize("method", ["full", "hybrid"])
+def test_ranking_and_plan_match_brute_force(every_state, mean_by_plan, method):
+    means, km = mean_by_plan
+    options = {"magnitude": 7, "pipes": ELEVEN_TABLE, "method": method, "store": every_state[1], "workers": 1}
+    ranked = hydrorel.rank(ELEVEN, **options)
+    truth = np.array([means[frozenset([pipe])] - means[frozenset()] for pipe in ranked.pipes.index])
+    assert (np.abs(ranked.pipes.benefit - truth) <= 1.96 * ranked.pipes.standard_error + 1e-12).all()
+    assert (np.diff(truth) < 0).all()
+    assert ranked.states_reused == ranked.states_solved - 1
+
+    for budget in [4.0] if method == "full" else [0.8, 1.6, 2.5, 4.0, 6.0]:
+        plan = hydrorel.retrofit(ELEVEN, budget=budget, **options)
+        best = max((pipes for pipes in means if sum(km[pipe] for pipe in pipes) <= budget), key=means.get)
+        assert set(plan.pipes) == best
+        assert plan.after.mean == pytest.approx(means[best], abs=1.96 * plan.after.standard_error + 1e-12)
+        gain = means[best] - means[frozenset()]
+        assert plan.gain.mean == pytest.approx(gain, abs=1.96 * plan.gain.standard_error + 1e-12)
 
 
 def test_all_states_of_the_eleven_pipes(exact):

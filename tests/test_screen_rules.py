@@ -12,7 +12,7 @@ import screens_networkx as plain
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hydrorel.screens.compiled import compiled
+from hydrorel.compiled import compiled
 from hydrorel.screens.graph import STRATEGIES, Graph, Remains
 from hydrorel.screens.maxflow import MaximumFlow
 from hydrorel.screens.pfm import PossibleFlows

@@ -104,6 +104,7 @@ def solve(
     tanks: options.Tanks = "model",
     engine: options.Engine = "epanet",
     encoding: options.Encoding = None,
+    crs: options.Crs = None,
     write_inp: options.WriteInp = None,
     out: options.Out = None,
     json: options.Json = False,

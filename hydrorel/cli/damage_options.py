@@ -14,7 +14,7 @@ _Command = TypeVar("_Command", bound=Callable[..., Any])
 _QUAKE, _MOTION, _FACILITIES = "Earthquake", "Ground motion", "Tanks and pumps"
 
 
-def _number_or_word(text: str) -> float | str:
+def number_or_word(text: str) -> float | str:
     with contextlib.suppress(ValueError):
         return float(text)
     return text
@@ -34,7 +34,7 @@ OPTIONS = {
         typer.Option(
             metavar="M",
             help="Moment magnitude, or uncertain.",
-            parser=_number_or_word,
+            parser=number_or_word,
             rich_help_panel=_QUAKE,
         ),
     ],

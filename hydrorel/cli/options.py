@@ -75,6 +75,7 @@ Cdf = Annotated[
     list[str] | None,
     option(OUTPUT, "NAME", "Add a CDF to the JSON: flow:PIPE, delivered:NODE, pressure:NODE or water_lost."),
 ]
+Crs = Annotated[str | None, option(OUTPUT, "CODE", "The coordinate system of the model, as EPSG:32610.")]
 WriteInp = Annotated[str | None, option(OUTPUT, "FILE", "Save the damaged network as an .inp file.")]
 Out = Annotated[
     str | None, option(OUTPUT, "DIR", "Write the report, the tables and the JSON in this folder.")

@@ -1,10 +1,10 @@
 """The commands for road networks."""
 
-import importlib
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
+import hydrorel
 from hydrorel.cli import options
 from hydrorel.cli.options import DAMAGE, METHOD, OUTPUT, option
 from hydrorel.cli.run import report
@@ -61,11 +61,6 @@ Counts = Annotated[
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.", rich_help_panel=OUTPUT)]
 
 
-def _study(name: str) -> Any:
-    """Imported on first use, so that --help starts fast."""
-    return getattr(importlib.import_module("hydrorel.roads"), name)
-
-
 @app.command()
 def assign(
     net: Net,
@@ -82,7 +77,7 @@ def assign(
     json: Json = False,
 ) -> None:
     """Find where traffic goes when roads close, and how many drivers divert, wait or cancel."""
-    report(_study("assign"), **locals())
+    report(hydrorel.roads.assign, **locals())
 
 
 @app.command()
@@ -103,9 +98,10 @@ def reliability(
     target_probability: options.TargetProbability = None,
     seed: options.Seed = 0,
     workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
     out: options.Out = None,
     json: Json = False,
     progress: options.Progress = True,
 ) -> None:
     """Find each origin-destination pair's chance of keeping its trips, and the worst pairs."""
-    report(_study("reliability"), **locals())
+    report(hydrorel.roads.reliability, **locals())

@@ -6,7 +6,7 @@ import typer
 
 import hydrorel
 from hydrorel.cli import options
-from hydrorel.cli.damage_options import _number_or_word, takes_damage_options
+from hydrorel.cli.damage_options import number_or_word, takes_damage_options
 from hydrorel.cli.options import DAMAGE, METHOD, OUTPUT, option
 from hydrorel.cli.run import report
 
@@ -16,7 +16,7 @@ _CURVE, _SCREEN = "Coverage curve, with no earthquake", "Screen"
 
 
 def _factor(help: str) -> Any:
-    return typer.Option(metavar="FACTOR", help=help, parser=_number_or_word, rich_help_panel=_SCREEN)
+    return typer.Option(metavar="FACTOR", help=help, parser=number_or_word, rich_help_panel=_SCREEN)
 
 
 Broken = Annotated[str | None, option(_CURVE, "K,K,...", "The numbers of pipes that are out.")]
@@ -81,6 +81,7 @@ def maxflow(
     theta: options.Theta = 0.05,
     seed: options.Seed = 0,
     workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
     required_pressure: options.RequiredPressure = None,
     time: options.Time = "0:00",
     tanks: options.Tanks = "model",
@@ -113,6 +114,7 @@ def pfm(
     theta: options.Theta = 0.05,
     seed: options.Seed = 0,
     workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
     required_pressure: options.RequiredPressure = None,
     time: options.Time = "0:00",
     tanks: options.Tanks = "model",
@@ -143,6 +145,7 @@ def srm(
     theta: options.Theta = 0.05,
     seed: options.Seed = 0,
     workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
     required_pressure: options.RequiredPressure = None,
     time: options.Time = "0:00",
     tanks: options.Tanks = "model",

@@ -9,8 +9,8 @@ from typing import Annotated, Any, TypeVar, get_args
 
 import typer
 
-from hydrorel.cli.damage_options import OPTIONS, _number_or_word
-from hydrorel.errors import InputError
+from hydrorel.cli.damage_options import OPTIONS, number_or_word
+from hydrorel.errors import InputError, flag
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 
@@ -33,8 +33,8 @@ def _repeatable(parameter: inspect.Parameter) -> inspect.Parameter:
     option = copy.copy(get_args(parameter.annotation)[1])
     if parameter.name == "scatter":
         panel, text = option.rich_help_panel, f"{option.help} Give both to compare them."
-        flag = typer.Option("--scatter/--no-scatter", help=text, rich_help_panel=panel)
-        return parameter.replace(annotation=Annotated[list[bool] | None, flag], default=None)
+        switch = typer.Option("--scatter/--no-scatter", help=text, rich_help_panel=panel)
+        return parameter.replace(annotation=Annotated[list[bool] | None, switch], default=None)
     option.parser = None
     if parameter.default is not None and option.show_default:
         option.show_default = str(parameter.default)
@@ -58,7 +58,7 @@ def _values(name: str, text: str) -> list[Any]:
         elif name in _WORDS:
             values.append(word)
         else:
-            values += _steps(name, word) if ":" in word else [_number_or_word(word)]
+            values += _steps(name, word) if ":" in word else [number_or_word(word)]
     return values
 
 
@@ -71,6 +71,6 @@ def _steps(name: str, text: str) -> list[float]:
     except (ValueError, InvalidOperation, ZeroDivisionError):
         pass
     raise InputError(
-        f"--{name.replace('_', '-')} {text} is no range. Write FIRST:LAST:STEP, as 6:8:0.5, with fewer than "
+        f"{flag(name)} {text} is no range. Write FIRST:LAST:STEP, as 6:8:0.5, with fewer than "
         f"{_MOST_STEPS:,} steps."
     )

@@ -57,6 +57,8 @@ class Benefits:
         self._backgrounds = Backgrounds(split, severity, plan.seed, even=plan.method != "mc")
         self.prevented = split.marginal.probabilities[:count, 1 : 1 + strengthening.kinds]
         self.losses_alone = memo.alone(count)
+        # The most that each one's damage has been seen to cost.
+        self.largest_losses = np.abs(np.nan_to_num(self.losses_alone, nan=1)).max(axis=1)
         self.pairs = np.where(self.prevented > 0, FEWEST_PAIRS, 0)
         self.everyone, self.nothing = np.arange(count), np.zeros(len(split.marginal), dtype=bool)
 
@@ -117,6 +119,7 @@ class Benefits:
 
         self._backgrounds.extend(int(pairs.max(initial=0)))
         losses = self._losses(plans, asking, rows, tried, kinds + 1)
+        np.fmax.at(self.largest_losses, tried, np.abs(losses))
         terms = self._backgrounds.chance(rows, tried, kinds + 1) * losses
 
         def total(values: Floats) -> Floats:

@@ -9,12 +9,13 @@ import numpy as np
 from hydrorel.arrays import Flags, Floats, States
 from hydrorel.decisions.memo import Memo
 from hydrorel.decisions.strengthening import Strengthening
-from hydrorel.reliability.analysis import Analysis, analyse
+from hydrorel.reliability.analysis import analyse
 from hydrorel.reliability.batch import Batch, Job, Outcome
 from hydrorel.reliability.evaluator import Evaluation
 from hydrorel.reliability.mixture import Mixture
 from hydrorel.reliability.plan import Plan
 from hydrorel.reliability.random_chances import RandomChances
+from hydrorel.reliability.run import Analysis
 
 # Solved together, so that every worker has some.
 _BATCHES_AT_ONCE = 32
@@ -27,9 +28,15 @@ def compare(
     plans: Sequence[Flags],
     plan: Plan,
     solves: int,
+    largest_losses: Floats,
 ) -> Analysis:
-    """The columns are the performance with no retrofit and under each plan, then each less the first."""
-    evaluator = _UnderPlans(memo, strengthening, [np.zeros(len(chances.marginal), dtype=bool), *plans])
+    """The columns are the performance with no retrofit and under each plan, then each less the first.
+
+    An outcome that was never drawn is taken to gain no more than the largest loss of a plan's components.
+    """
+    evaluator = _UnderPlans(
+        memo, strengthening, [np.zeros(len(chances.marginal), dtype=bool), *plans], largest_losses
+    )
     reference = np.repeat([memo.reference, 0.0], len(evaluator.plans))
     within = replace(plan, max_states=max(solves // len(evaluator.plans), 4))
     return analyse(strengthening.split(chances), evaluator, reference, within, workers=evaluator.run)
@@ -40,6 +47,7 @@ class _UnderPlans:
     memo: Memo
     strengthening: Strengthening
     plans: Sequence[Flags]
+    largest_losses: Floats
 
     def evaluate(self, states: States) -> Evaluation:
         under = np.concatenate([self.strengthening.apply(states, plan) for plan in self.plans])
@@ -55,10 +63,15 @@ class _UnderPlans:
 
     def limits(self) -> tuple[Floats, Floats]:
         count = len(self.plans)
-        return np.repeat([0.0, 0, -1], [count, 1, count - 1]), np.repeat([1.0, 0, 1], [count, 1, count - 1])
+        return np.repeat([0.0, 0, -np.inf], [count, 1, count - 1]), np.repeat(
+            [1.0, 0, np.inf], [count, 1, count - 1]
+        )
 
     def scales(self) -> Floats:
-        return np.zeros(2 * len(self.plans))
+        losses = self.largest_losses
+        return np.array(
+            [*np.zeros(len(self.plans)), *(losses[p[: len(losses)]].max(initial=0) for p in self.plans)]
+        )
 
     def severity(self) -> Floats:
         return self.strengthening.split_severity(self.memo.severity)

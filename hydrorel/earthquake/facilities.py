@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from hydrorel.earthquake.notes import Notes
 from hydrorel.earthquake.pipe_table import DISTANCE_KM, PGA_G, PROBABILITY, VS30
 from hydrorel.earthquake.scenario import Scenario
-from hydrorel.errors import InputError, closest
+from hydrorel.errors import InputError, closest, flag
 from hydrorel.fragility import hazus_facilities
 from hydrorel.fragility.hazus_facilities import DAMAGE_STATES, OUT_OF_SERVICE, PLANTS, TANKS
 from hydrorel.network.model import Network
@@ -90,9 +90,7 @@ def _from_options(
         yield Facility("power cut", Outage(pumps=frozenset(network.pumps.values())), scenario.power_cut)
     for option, kind in (("tank_type", "tanks"), ("pump_type", "pumps"), ("power_cut", "pumps")):
         if scenario.given(option) and not getattr(network, kind):
-            notes.warnings.append(
-                f"{network.name} has no {kind}, so --{option.replace('_', '-')} has no effect."
-            )
+            notes.warnings.append(f"{network.name} has no {kind}, so {flag(option)} has no effect.")
 
 
 def _is_group(row: Row) -> bool:

@@ -21,9 +21,9 @@ from hydrorel.earthquake.pipe_table import PipeTable
 from hydrorel.earthquake.scenario import Scenario
 from hydrorel.earthquake.shaking import has_motion
 from hydrorel.earthquake.sites import Sites
-from hydrorel.errors import some_of
 from hydrorel.fragility.poisson import leak_and_break
 from hydrorel.network.model import Network
+from hydrorel.network.tables import unused_columns
 
 _BASIC_RATE_FACTORS = ("cg", "cp", "cd")
 
@@ -110,10 +110,7 @@ def _note_unused(table: PipeTable, unread: Mapping[str, Flags], notes: Notes) ->
         for column in unread
         if (pipes := unread[column] & table.given(column)).any()
     ]
-    if unused:
-        notes.warnings.append(
-            f"{table.name}: with these options, these columns are not used: {some_of(unused, 8)}."
-        )
+    notes.warnings.extend(unused_columns(table.name, unused))
 
 
 def _given_rate(scenario: Scenario, table: PipeTable, pipes: Flags, notes: Notes) -> Floats:

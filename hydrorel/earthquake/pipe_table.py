@@ -57,6 +57,7 @@ _LAYOUT = Layout(
         "capacity": "capacity_m3s",
         "cost": "cost",
     },
+    large=("cost",),
 )
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from hydrorel.earthquake.pipe_table import DISTANCE_KM, PGV_CMS, RATE_PER_KM, VS30
-from hydrorel.errors import InputError, check_choice, check_number, closest
+from hydrorel.errors import InputError, check_choice, check_number, closest, flag
 from hydrorel.fragility import hazus_facilities
 from hydrorel.ground_motion import bssa2014, campbell1997
 from hydrorel.network.table_cells import Table
@@ -125,19 +125,19 @@ class Scenario:
         except (TypeError, ValueError):
             first = second = math.nan
         if not math.isfinite(first + second):
-            raise InputError(f"{_flag(name)} must be two numbers with a comma between them, not {value!r}.")
+            raise InputError(f"{flag(name)} must be two numbers with a comma between them, not {value!r}.")
         return first, second
 
     def _check_combinations(self) -> None:
         for what, rivals in _RIVALS.items():
-            if len(given := [_flag(name) for name in rivals if self.given(name)]) > 1:
+            if len(given := [flag(name) for name in rivals if self.given(name)]) > 1:
                 raise InputError(f"{' and '.join(given)} each set {what}. Give one of them.")
         for name, needs in _NEEDS.items():
             if self.given(name) and not any(map(self.given, needs)):
-                raise InputError(f"{_flag(name)} has no effect without {' or '.join(map(_flag, needs))}.")
+                raise InputError(f"{flag(name)} has no effect without {' or '.join(map(flag, needs))}.")
         for name in ("magnitude_range", "magnitude_slope"):
             if self.given(name) and not self.is_uncertain:
-                raise InputError(f"{_flag(name)} has no effect without --magnitude uncertain.")
+                raise InputError(f"{flag(name)} has no effect without --magnitude uncertain.")
         if self.given("shakemap_uncertainty") and not self.scatter:
             raise InputError("--shakemap-uncertainty has no effect without --scatter.")
         if self.given("repair_rate") and self.pipes is None and self.fragility not in (None, "isoyama"):
@@ -150,7 +150,7 @@ class Scenario:
         for name in ("fault", "site", "bedrock_depth", "vs30"):
             if self.given(name) and name not in taken:
                 whose = "A ground-motion function" if callable(model) else f"--ground-motion {model}"
-                raise InputError(f"{whose} takes no {_flag(name)}, only {', '.join(map(_flag, taken))}.")
+                raise InputError(f"{whose} takes no {flag(name)}, only {', '.join(map(flag, taken))}.")
 
     def _check_values(self) -> None:
         ranges = {
@@ -171,9 +171,9 @@ class Scenario:
             **({} if callable(self.fragility) else {"fragility": FRAGILITIES}),
         }
         for name in filter(self.given, ranges):
-            check_number(_flag(name), getattr(self, name), *ranges[name])
+            check_number(flag(name), getattr(self, name), *ranges[name])
         for name in filter(self.given, choices):
-            check_choice(_flag(name), getattr(self, name), choices[name])
+            check_choice(flag(name), getattr(self, name), choices[name])
         if isinstance(self.magnitude, str):
             if not self.is_uncertain:
                 raise InputError(f"--magnitude must be a number or 'uncertain', not {self.magnitude!r}.")
@@ -189,7 +189,3 @@ class Scenario:
                 raise InputError(
                     f"--magnitude-range must rise, from above 0 to 10 at most, not {low:g},{high:g}."
                 )
-
-
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")

@@ -10,7 +10,7 @@ from hydrorel.hydraulics.damage import (
     damage_sites,
 )
 from hydrorel.hydraulics.settings import ATTEMPTS, Attempt, HydraulicSettings
-from hydrorel.hydraulics.solver import Solutions
+from hydrorel.hydraulics.solutions import Solutions
 from hydrorel.network.drawing import halve_path
 from hydrorel.network.inp_text import Line, extend, format_line, format_section, split_lines, with_nodes
 from hydrorel.network.model import Network

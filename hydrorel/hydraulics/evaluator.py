@@ -12,7 +12,8 @@ from hydrorel.arrays import Flags, Floats, States
 from hydrorel.hydraulics.damage import FAILED, damaged_pipes
 from hydrorel.hydraulics.settings import HydraulicSettings
 from hydrorel.hydraulics.severity import guess_severity
-from hydrorel.hydraulics.solver import Solutions, Solver
+from hydrorel.hydraulics.solutions import Solutions
+from hydrorel.hydraulics.solver import Solver
 from hydrorel.network.model import Network
 from hydrorel.network.outages import Outage, with_outage
 from hydrorel.reliability.evaluator import Evaluation

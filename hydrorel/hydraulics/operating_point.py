@@ -6,7 +6,7 @@ import numpy as np
 
 from hydrorel.arrays import Flags, Floats
 from hydrorel.epanet import codes
-from hydrorel.hydraulics.solver import Solutions
+from hydrorel.hydraulics.solutions import Solutions
 from hydrorel.network.model import Network
 from hydrorel.network.opening import open_project
 

@@ -2,20 +2,20 @@
 
 import copy
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
-from hydrorel.arrays import Flags, Floats, Ints, States
+from hydrorel.arrays import Flags, Floats, States
 from hydrorel.hydraulics.engine import Engine, RawSolutions
 from hydrorel.hydraulics.epanet_engine import EpanetEngine
+from hydrorel.hydraulics.pump_restarts import restart_pumps
 from hydrorel.hydraulics.settings import ATTEMPTS, Attempt, HydraulicSettings
+from hydrorel.hydraulics.solutions import Solutions
 from hydrorel.hydraulics.standstill import stands_still
 from hydrorel.hydraulics.tracing import Tracer
 from hydrorel.network.empty_tanks import behind_check_valves
 from hydrorel.network.model import Network
-from hydrorel.network.power_pumps import IDLE
 
 # EPANET's ACCURACY is relative to all flow, which breaks swell far beyond the demands. So the misfit
 # between deliveries and pressures is checked on its own, as a share of the total demand. So is the
@@ -25,38 +25,6 @@ _LARGEST_DELIVERY_ERROR = 5e-4
 _LARGEST_IMBALANCE = 1e-3
 # A junction level with a reservoir or an outlet reads zero, give or take the solver's noise.
 _NEGATIVE_PRESSURE_M = -0.01
-_MOST_TANGENTS = 20
-
-
-@dataclass(frozen=True)
-class Solutions:
-    """One row per state. The rows of unsolved states mean nothing."""
-
-    attempt: Ints  # the place in ATTEMPTS of the setting that solved the state, or -1
-    pump_flows_m3s: Floats  # per constant-power pump
-    tangents_m: Floats  # per constant-power pump; NaN if the state was solved without tangents
-    serviceability: Floats
-    water_lost_m3s: Floats
-    relies_on_negative_pressure: Flags  # some delivered water passes a junction under negative pressure
-    flow_m3s: Floats  # per pipe
-    delivered_m3s: Floats  # per junction
-    pressure_m: Floats  # per junction; 0 where isolated
-    isolated: Flags  # per junction
-    link_flow_m3s: Floats  # per link
-    shut: Flags  # per link: closed by its status, or as a check valve or regulator closes
-
-    @property
-    def solved(self) -> Flags:
-        return self.attempt >= 0
-
-    def network_solved(self, network: Network) -> Network:
-        """The network as EPANET held it for the first state."""
-        network, tangents_m = behind_check_valves(network), self.tangents_m[0]
-        return network.on_tangents(tangents_m) if np.isfinite(tangents_m).any() else network
-
-    def put(self, rows: Ints, other: "Solutions") -> None:
-        for name, values in vars(other).items():
-            getattr(self, name)[rows] = values
 
 
 class Solver:
@@ -81,35 +49,10 @@ class Solver:
             doubtful = pumps.standing(solutions.pump_flows_m3s).any(axis=1) | ~solutions.solved
             for row in np.flatnonzero(doubtful)[:, None]:
                 flows = np.where(solutions.solved[row], solutions.pump_flows_m3s[row], 0)
-                if restarted := self._restart_pumps(states[row], flows, bool(solutions.solved[row][0])):
+                again = partial(self._try_in_turn, states[row])
+                if restarted := restart_pumps(pumps, again, flows, bool(solutions.solved[row][0])):
                     solutions.put(row, restarted)
         return solutions
-
-    def _restart_pumps(self, state: States, flows_m3s: Floats, solved: bool) -> Solutions | None:
-        """Solve one state so that every constant-power pump runs if it can. None if they already do."""
-        pumps = self._network.power_pumps
-        tangents_m = pumps.first_tangents(flows_m3s)
-        solution = self._try_in_turn(state, tangents_m)
-        blocked = pumps.blocked(tangents_m, solution.pump_flows_m3s)
-        if solved and solution.solved[0] and blocked[pumps.standing(flows_m3s)].all():
-            return None
-        for _ in range(_MOST_TANGENTS):
-            # Even a solve that was not accepted points to better tangents.
-            if not np.isfinite(solution.serviceability[0]):
-                break
-            moved_m = pumps.next_tangents(tangents_m, solution.pump_flows_m3s)
-            if np.array_equal(moved_m, tangents_m):
-                # A blocked pump would hold the pipes behind it at its tangent's made-up head.
-                blocked = pumps.blocked(tangents_m, solution.pump_flows_m3s)
-                idle = (
-                    self._try_in_turn(state, np.where(blocked, IDLE, tangents_m))
-                    if blocked.any()
-                    else solution
-                )
-                return idle if idle.solved[0] else solution
-            tangents_m = moved_m
-            solution = self._try_in_turn(state, tangents_m)
-        return replace(solution, attempt=np.full(1, -1))
 
     @cached_property
     def _tangent_engine(self) -> Engine:

@@ -72,6 +72,8 @@ class Layout:
     required: tuple[str, ...] = ()
     # Rows are records, told apart by the caller: a key may come twice, and a row says something by itself.
     records: bool = False
+    # Columns whose numbers often run into thousands, so that 1.200 may mean 1200.
+    large: tuple[str, ...] = ()
     # Added to the message for a missing column.
     hint: str = ""
 
@@ -115,7 +117,8 @@ def read_rows(
     if not cells and not layout.records:
         raise InputError(f"{sheet.name} holds no values. Fill in one of {', '.join(layout.columns)}.")
     numeric = [cell for cell in cells if isinstance(layout.columns[cell[1]], Number)]
-    _check_decimal_marks(sheet, numeric, thousands_likely=layout.records)
+    large = any("." in text and column in layout.large for _, column, text in numeric)
+    _check_decimal_marks(sheet, numeric, thousands_likely=layout.records or large)
     for number, column, text in cells:
         try:
             value = layout.columns[column].read(column, text)
@@ -130,6 +133,15 @@ def read_rows(
         if empty := [name for name in layout.required if name not in row.numbers and name not in row.words]:
             raise InputError(f"{row.where} has nothing under {empty[0]!r}. Fill that in, or delete the row.")
     return sheet.name, list(rows.values()), warnings
+
+
+def unused_columns(table: str, columns: Sequence[str]) -> list[str]:
+    """A warning, if there are any."""
+    return (
+        [f"{table}: with these options, these columns are not used: {some_of(columns, 8)}."]
+        if columns
+        else []
+    )
 
 
 def _choose_sheet(

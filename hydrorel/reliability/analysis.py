@@ -12,11 +12,9 @@ from hydrorel.reliability.components import Changes
 from hydrorel.reliability.enumeration import all_states, likeliest_states
 from hydrorel.reliability.evaluator import Evaluator
 from hydrorel.reliability.plan import REPLICATES, Plan
-from hydrorel.reliability.run import Analysis, Progress, Run, batch_size, no_progress
+from hydrorel.reliability.run import Analysis, Progress, Run, no_progress
 from hydrorel.reliability.sampling import plain_stream, sobol_stream
 from hydrorel.reliability.workers import Workers
-
-__all__ = ["Analysis", "Progress", "analyse", "batch_size", "states_to_enumerate"]
 
 
 def analyse(

@@ -5,7 +5,6 @@ import importlib.metadata
 import pickle
 import threading
 import time
-import uuid
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -71,13 +70,12 @@ class Cluster:
     def __init__(self, client: Any) -> None:
         self._client = client
         self._job: Job | None = None
+        self._sent_job: Any = None
         self._threads, self._counted = 1, -float("inf")
 
     def __call__(self, job: Job, batches: Iterable[Batch]) -> Iterator[tuple[Batch, Outcome]]:
         if job is not self._job:
-            self._job, self._name = job, f"hydrorel-job-{uuid.uuid4().hex}"
-            # A task, not scattered data: the scheduler can make it again when a worker dies with it.
-            self._pickled_job = self._client.submit(bytes, pickle.dumps(job), key=self._name)
+            self._job, self._sent_job = job, None
         return dispatch(job, batches, self)
 
     @property
@@ -93,8 +91,11 @@ class Cluster:
         return KilledWorker  # type: ignore[no-any-return]
 
     def submit(self, task: Task, batch: Batch) -> Future:
+        # A task, not scattered data: the scheduler can make it again when a worker dies with it.
+        if self._sent_job is None or self._sent_job.status == "error":
+            self._sent_job = self._client.submit(bytes, pickle.dumps(self._job), pure=False)
         future: Future = self._client.submit(
-            _run_on_worker, self._pickled_job, pickle.dumps((task, batch)), pure=False
+            _run_on_worker, self._sent_job, pickle.dumps((task, batch)), pure=False
         )
         return future
 

@@ -3,17 +3,17 @@
 import numpy as np
 
 from hydrorel.arrays import Floats
-from hydrorel.reliability.analysis import Analysis, Progress, batch_size
 from hydrorel.reliability.batch import Batch, Job
 from hydrorel.reliability.evaluator import Evaluator
 from hydrorel.reliability.notable import NotableStates
+from hydrorel.reliability.run import Analysis, Progress, batch_size
 from hydrorel.reliability.statistics import Evidence, summarise
 from hydrorel.reliability.tally import Tally
-from hydrorel.reliability.workers import run_batches
+from hydrorel.reliability.workers import Workers, run_batches
 
 
 def analyse_listed(
-    probabilities: Floats, evaluator: Evaluator, reference: Floats, *, workers: int, progress: Progress
+    probabilities: Floats, evaluator: Evaluator, reference: Floats, *, workers: Workers, progress: Progress
 ) -> tuple[Analysis, Floats]:
     """In case k, component k alone is in state 1. Also gives each case's performance, NaN if unsolved."""
     cases, components = len(probabilities), len(evaluator.severity())

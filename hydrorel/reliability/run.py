@@ -41,6 +41,7 @@ class Analysis:
     watched_columns: list[int]
     distributions: list[tuple[Distribution, float]]
     convergence: list[Checkpoint]
+    effective_samples: float | None = None  # None if all samples weigh the same
 
     def cdf(self, column: int) -> tuple[Floats, Floats]:
         return cdf(self.distributions, self.watched_columns.index(column))

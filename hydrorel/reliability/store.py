@@ -105,8 +105,11 @@ class Session:
                 f"The store {self._store.folder} has format {version}, and this hydrorel reads format "
                 f"{FORMAT}. Upgrade hydrorel, or give --store another folder."
             )
-        identity, origin = self._sql.execute("SELECT identity, origin FROM about").fetchone()
-        return json.loads(identity), np.frombuffer(origin, "<f8")
+        try:
+            identity, origin = self._sql.execute("SELECT identity, origin FROM about").fetchone()
+            return dict(json.loads(identity)), np.frombuffer(origin, "<f8")
+        except (TypeError, ValueError):
+            raise self._store.damaged("it does not say what it holds") from None
 
     def held(self, keys: Sequence[bytes], width: int) -> set[bytes]:
         return {key for key, _ in self._select("NULL", keys, width)}

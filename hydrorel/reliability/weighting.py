@@ -133,7 +133,7 @@ class Weighting:
             run.start_sampling(REPLICATES, self.probability)
             run.add_samples(self._batches(run.batch_size), len(self.samples))
             run.evidence = replace(run.evidence, unseen_count=self.unseen_share * len(self.samples))
-        return run.analysis()
+        return replace(run.analysis(), effective_samples=self.effective_samples)
 
     @property
     def _by_replicate(self) -> list[Ints]:

@@ -4,8 +4,7 @@ import math
 
 from hydrorel.network.units import Units
 from hydrorel.report import text
-from hydrorel.report.margins import points, with_margin
-from hydrorel.report.text import Document, chance, count, number, percent
+from hydrorel.report.text import Document, chance, count, number, percent, points, with_error
 
 _PIPES_SHOWN, _SINGLES_SHOWN = 15, 5
 
@@ -86,7 +85,7 @@ def retrofit_summary(document: Document, units: Units) -> str:
         (
             f"first {count(step['pipe_count'], 'pipe')}",
             number(step["cost"]),
-            with_margin(step["mean"], step["standard_error"]),
+            with_error(step["mean"], step["standard_error"], 2),
             points(step["gain"], step["gain_standard_error"], decimals),
         )
         for step in document["curve"][1:]
@@ -106,7 +105,7 @@ def _heading(document: Document) -> list[str]:
 
 
 def _mean(figure: Document) -> str:
-    return with_margin(figure["mean"], figure["standard_error"])
+    return with_error(figure["mean"], figure["standard_error"], 2)
 
 
 def _method(document: Document) -> str:

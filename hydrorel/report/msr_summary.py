@@ -1,13 +1,11 @@
 """The one-screen summary of a reliability study, in the model's own units."""
 
 import math
-from statistics import NormalDist
 
 from hydrorel.network.units import Units
 from hydrorel.report import text
-from hydrorel.report.text import Document, chance, count, flow, number, percent
+from hydrorel.report.text import Document, chance, count, flow, number, percent, with_error
 
-_Z_95 = NormalDist().inv_cdf(0.975)
 _DAMAGE_WIDTH = 52
 _SHARE_OF_LOSS = 1e-4
 
@@ -52,30 +50,30 @@ def service_lines(document: Document, units: Units, more: dict[str, str], ending
         "Spread": f"standard deviation {percent(service['std'])}; 9 outcomes in 10 deliver "
         f"{percent(tenth)} or more",
         **more,
-        "Method": _method(document),
+        "Method": method_in_words(document),
     }
     return [*heading_lines(document, units, ending), *text.facts(rows)]
 
 
 def _certainty(document: Document) -> str:
     service = document["serviceability"]
-    bounds = f"certainly {_span(service['lower_bound'], service['upper_bound'])}"
+    bounds = f"certainly {span_of_shares(service['lower_bound'], service['upper_bound'])}"
     if service["lower_bound"] == service["upper_bound"]:
         return "with no sampling error"
     if document["method"] == "bnb":
         return f"in the states solved, which flatters it; over all states {bounds}"
     if not document["states_sampled"]:
         return bounds
-    interval = f"95% interval {_span(service['interval_low'], service['interval_high'])}"
+    interval = f"95% interval {span_of_shares(service['interval_low'], service['interval_high'])}"
     return f"{interval}; {bounds}" if document["enumerated_probability"] > 0.5 else interval
 
 
-def _span(low: float, high: float) -> str:
+def span_of_shares(low: float, high: float) -> str:
     """Rounded outwards, so that it claims no more than is known."""
     return f"{percent(math.floor(low * 1e4) / 1e4, 2)} to {percent(math.ceil(high * 1e4) / 1e4, 2)}"
 
 
-def _method(document: Document) -> str:
+def method_in_words(document: Document) -> str:
     parts = []
     if enumerated := document["states_enumerated"]:
         held = chance(document["enumerated_probability"])
@@ -111,11 +109,6 @@ def node_lines(document: Document, units: Units) -> list[str]:
             f"  Short even when intact: {short:,} of the {count(len(consumers), 'node')} with demand."
         )
     return lines
-
-
-def with_error(share: float, standard_error: float) -> str:
-    half_width = math.ceil(_Z_95 * standard_error * 1e3) / 1e3
-    return f"{percent(share)} +/- {percent(half_width)}" if half_width else percent(share)
 
 
 def _pipes(document: Document, units: Units) -> list[str]:

@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from hydrorel.errors import flag
 from hydrorel.network.files import LARGEST_FILE_MB
 
 _SEVERAL = (list, tuple, set, range, np.ndarray)
@@ -42,14 +43,14 @@ def command_line(command: str, arguments: Mapping[str, Any]) -> str | None:
         return None
     words = ["hydrorel", *command.split(), *(str(given.pop(name)) for name in _POSITIONAL if name in given)]
     for name, value in given.items():
-        option, values = name.strip("_").replace("_", "-"), _several(value)
+        option, values = flag(name), _several(value)
         texts = list(map(_typed, values))
         if all(isinstance(each, bool) for each in values):
-            words += [f"--{'' if each else 'no-'}{option}" for each in values]
+            words += [option if each else flag(f"no_{name}") for each in values]
         elif any("," in text for text in texts):
-            words += [word for text in texts for word in (f"--{option}", text)]
+            words += [word for text in texts for word in (option, text)]
         else:
-            words += [f"--{option}", ",".join(texts)]
+            words += [option, ",".join(texts)]
     return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
 
 

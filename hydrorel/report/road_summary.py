@@ -1,13 +1,11 @@
 """The one-screen summaries of the road studies."""
 
 import math
-from statistics import NormalDist
 
 from hydrorel.report import text
-from hydrorel.report.msr_summary import _method, _span
+from hydrorel.report.msr_summary import method_in_words, span_of_shares
 from hydrorel.report.text import Document, chance, count, number, percent
 
-_Z_95 = NormalDist().inv_cdf(0.975)
 _ROWS = 5
 _ROUNDING = 1e-12
 _NAME_WIDTH = 44
@@ -45,7 +43,7 @@ def reliability_summary(document: Document) -> str:
             math.ceil(document["cancelled_upper_bound"]),
         )
         rows["Bounds"] = f"{low:,} to {high:,} cancelled, whatever the states left out do"
-    rows["Method"] = _method(document)
+    rows["Method"] = method_in_words(document)
     pairs = len(document["pairs"]) // len(document["thetas"])
     return text.page(
         [
@@ -70,14 +68,14 @@ def amount(trips: float) -> str:
 
 
 def _with_error(value: float, standard_error: float | None) -> str:
-    half_width = amount(_Z_95 * (standard_error or 0))
+    half_width = amount(text.Z_95 * (standard_error or 0))
     return amount(value) + ("" if half_width == "0" else f" +/- {half_width}")
 
 
 def _trips(document: Document, kind: str) -> str:
     trips, total = document[f"{kind}_trips"], document["total_trips"]
     share = f"{amount(trips)} ({percent(trips / total, 2)})"
-    if not (half_width := _Z_95 * (document.get(f"{kind}_standard_error") or 0)):
+    if not (half_width := text.Z_95 * (document.get(f"{kind}_standard_error") or 0)):
         return share
     low, high = max(trips - half_width, 0), min(trips + half_width, total)
     return f"{share}, 95% interval {amount(low)} to {amount(high)}"
@@ -97,7 +95,7 @@ def _slowing(document: Document) -> str:
     normal = f" against {number(document['normal_mean_time'], 4)} for the same trips with no closure"
     if document["time_ratio"] is None:
         return normal
-    half_width = math.ceil(_Z_95 * (document["time_ratio_standard_error"] or 0) * 1e3) / 1e3
+    half_width = text.half_width(document["time_ratio_standard_error"] or 0, 3)
     return f"{normal}: x {document['time_ratio']:.3f}" + (f" +/- {half_width:.3f}" if half_width else "")
 
 
@@ -160,7 +158,7 @@ def _busiest_links(document: Document) -> list[str]:
 
 def _interval(row: Document) -> str:
     low, high = row["interval_low"], row["interval_high"]
-    return _span(low + _ROUNDING, high - _ROUNDING) if high - low > 2 * _ROUNDING else "+/- 0"
+    return span_of_shares(low + _ROUNDING, high - _ROUNDING) if high - low > 2 * _ROUNDING else "+/- 0"
 
 
 def _thetas(document: Document) -> list[str]:

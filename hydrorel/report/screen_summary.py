@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 from hydrorel.network.units import Units
 from hydrorel.report import text
-from hydrorel.report.msr_summary import heading_lines, node_lines, service_lines, state_lines, with_error
-from hydrorel.report.text import Document, chance, count, flow, number, percent
+from hydrorel.report.msr_summary import heading_lines, node_lines, service_lines, state_lines
+from hydrorel.report.text import Document, chance, count, flow, number, percent, with_error
 
 _TITLES = {"maxflow": "maximum flow", "pfm": "PFM-I", "srm": "SRM"}
 _MOST_REGIONS = 6

@@ -1,8 +1,7 @@
 """The summary of a sweep."""
 
 from hydrorel.report import text
-from hydrorel.report.margins import points, with_margin
-from hydrorel.report.text import Document, count, percent
+from hydrorel.report.text import Document, count, percent, points, with_error
 
 
 def sweep_summary(document: Document) -> str:
@@ -12,7 +11,7 @@ def sweep_summary(document: Document) -> str:
         [
             *(_label(case["parameters"][name]) for name in names),
             percent(row["intact"], 2),
-            with_margin(row["mean"], row["standard_error"]),
+            with_error(row["mean"], row["standard_error"], 2),
             points(row["difference"], row["difference_standard_error"]) if place else "",
             percent(row["mean_reliability"]),
         ]

@@ -48,10 +48,20 @@ def chance(probability: float) -> str:
 
 
 def with_error(share: float, standard_error: float, decimals: int = 1) -> str:
-    """The 95% half-width is rounded up, so that it claims no more than is known."""
-    steps = 10 ** (decimals + 2)
-    half_width = math.ceil(Z_95 * standard_error * steps) / steps
-    return percent(share, decimals) + (f" +/- {percent(half_width, decimals)}" if half_width else "")
+    margin = half_width(standard_error, decimals + 2)
+    return percent(share, decimals) + (f" +/- {percent(margin, decimals)}" if margin else "")
+
+
+def points(difference: float, standard_error: float, decimals: int = 2) -> str:
+    """A difference of shares, in percentage points."""
+    margin = half_width(standard_error, decimals + 2)
+    return f"{100 * difference:+z.{decimals}f}" + (f" +/- {100 * margin:.{decimals}f}" if margin else "")
+
+
+def half_width(standard_error: float, decimals: int) -> float:
+    """At 95%, and rounded up, so that it claims no more than is known."""
+    steps: int = 10**decimals
+    return math.ceil(Z_95 * standard_error * steps) / steps
 
 
 def is_biased(document: Document) -> bool:

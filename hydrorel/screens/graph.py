@@ -14,8 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hydrorel.arrays import Flags, Floats, Ints
+from hydrorel.compiled import compiled
 from hydrorel.network.model import Network
-from hydrorel.screens.compiled import compiled
 
 _Scalar = TypeVar("_Scalar", bound=np.generic)
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hydrorel.arrays import Flags, Floats, Ints
-from hydrorel.screens.compiled import compiled, inner
+from hydrorel.compiled import compiled, inner
 from hydrorel.screens.graph import Arcs, Delivery, Graph, Remains, spread
 
 _WHOLE = 2**48

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hydrorel.arrays import Floats, Ints
-from hydrorel.screens.compiled import compiled, drop_first, inner, push
+from hydrorel.compiled import compiled, drop_first, inner, push
 from hydrorel.screens.graph import Arcs, Delivery, Graph, Remains
 
 

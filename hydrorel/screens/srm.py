@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydrorel.arrays import Flags, Floats, Ints
-from hydrorel.screens.compiled import compiled, drop_first, push
+from hydrorel.compiled import compiled, drop_first, push
 from hydrorel.screens.graph import Arcs, Delivery, Graph, Remains
 
 

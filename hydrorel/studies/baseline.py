@@ -10,7 +10,8 @@ from hydrorel.arrays import States
 from hydrorel.epanet import codes
 from hydrorel.errors import SolveError
 from hydrorel.hydraulics.settings import ATTEMPTS, HydraulicSettings
-from hydrorel.hydraulics.solver import Solutions, Solver
+from hydrorel.hydraulics.solutions import Solutions
+from hydrorel.hydraulics.solver import Solver
 from hydrorel.network.model import Network
 from hydrorel.network.moment import format_time
 from hydrorel.studies.result import by_id

@@ -13,14 +13,14 @@ from hydrorel.hydraulics.evaluator import HydraulicEvaluator
 from hydrorel.hydraulics.settings import HydraulicSettings
 from hydrorel.hydraulics.solver import Solver
 from hydrorel.network.model import Network
-from hydrorel.reliability.analysis import Analysis
 from hydrorel.reliability.plan import Plan
 from hydrorel.reliability.reuse import Question, Replay
+from hydrorel.reliability.run import Analysis
 from hydrorel.reliability.store import Store
 from hydrorel.reliability.stored_runs import StoredRuns
 from hydrorel.reliability.workers import Workers
 from hydrorel.report import text
-from hydrorel.studies.baseline import Baseline, damage_assumption, solve_baseline
+from hydrorel.studies.baseline import Baseline, damage_assumption, reliability_assumption, solve_baseline
 from hydrorel.studies.cdfs import Cdfs
 from hydrorel.studies.estimate import accuracy_warnings, how_estimated, unsolved_warnings
 from hydrorel.studies.hazard import facility_hazard, pipe_hazard
@@ -85,12 +85,9 @@ class Case:
         evaluator, notable, theta = self.evaluator, analysis.notable, self.evaluator.theta
         figures = Figures(evaluator, self.intact, analysis.statistics)
         cdfs = Cdfs(evaluator, analysis, functools.partial(replay, workers=processes))
-        served = (
-            f"A node's reliability is its chance of getting at least {100 * (1 - theta):g}% of its demand."
-        )
         return {
             "model": self.network.name,
-            "assumptions": [*self.assumptions, served],
+            "assumptions": [*self.assumptions, reliability_assumption(theta)],
             "warnings": [
                 *self.warnings,
                 *accuracy_warnings(plan, analysis, float(self.intact[0])),

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hydrorel.errors import InputError
-from hydrorel.reliability.analysis import Analysis
+from hydrorel.reliability.run import Analysis
 from hydrorel.studies.options import Names, listed
 from hydrorel.studies.quantities import Quantities
 

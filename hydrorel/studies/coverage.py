@@ -10,10 +10,14 @@ import pandas as pd
 
 from hydrorel.earthquake.pipe_table import PipeTable
 from hydrorel.errors import InputError
+from hydrorel.network.geography import crs_warnings
 from hydrorel.network.model import Network
 from hydrorel.network.node_table import NodeTable
-from hydrorel.reliability.analysis import Analysis, Progress, analyse
+from hydrorel.network.tables import unused_columns
+from hydrorel.reliability.analysis import analyse
 from hydrorel.reliability.plan import Plan
+from hydrorel.reliability.run import Analysis, Progress
+from hydrorel.reliability.workers import Workers
 from hydrorel.report import text
 from hydrorel.report.progress import progress_bar
 from hydrorel.report.screen_summary import coverage_summary
@@ -24,6 +28,7 @@ from hydrorel.studies.cdfs import thin
 from hydrorel.studies.estimate import unsolved_warnings
 from hydrorel.studies.msr_result import Figures
 from hydrorel.studies.options import listed
+from hydrorel.studies.running import Running
 from hydrorel.studies.screen_result import (
     Screened,
     by_region,
@@ -32,7 +37,7 @@ from hydrorel.studies.screen_result import (
     screened,
     supply_case_table,
 )
-from hydrorel.studies.screen_setup import Screen, ScreenOptions, set_up, unused_columns
+from hydrorel.studies.screen_setup import Screen, ScreenOptions, set_up
 
 Numbers: TypeAlias = float | str | Iterable[float | str] | None
 
@@ -124,22 +129,22 @@ def coverage_curve(
     pipes: PipeTable,
     nodes: NodeTable,
     *,
-    workers: int,
+    running: Running,
     progress: bool,
 ) -> CoverageResult:
     of_pipes = curve.elements == "pipes"
     ids = network.pipe_ids if of_pipes else network.junction_ids
     if not ids:
         raise InputError(f"{network.name} has no {curve.elements}, so none can be taken out.")
-    sizes = curve.sizes(len(ids))
+    sizes, about_crs = curve.sizes(len(ids)), crs_warnings(network, call.arguments.get("crs"))
     screen = set_up(network, options, pipes, nodes, (), np.arange(0 if of_pipes else len(ids)))
     evaluator = screen.evaluator
     candidates = in_id_order(ids) + (0 if of_pipes else len(network.pipe_ids))
     subsets = [Subsets(evaluator.components, candidates, size) for size in sizes]
     cases = evaluator.columns["supply_cases"]
     columns = [0, *range(cases.start, cases.stop, 1 + len(evaluator.regions))]
-    with progress_bar(progress) as advance:
-        analyses = _analyse_each(screen, subsets, curve, columns, workers, advance)
+    with running.workers() as crew, progress_bar(progress) as advance:
+        analyses = _analyse_each(screen, subsets, curve, columns, crew, advance)
 
     curves = [
         pd.DataFrame(
@@ -162,9 +167,10 @@ def coverage_curve(
             *screen.notes.warnings,
             *limit_warnings(options, figures, f"with {sizes[detail]:,} out "),
             *pipes.warnings,
-            *unused_columns(pipes, pipes.filled_damage_columns),
+            *about_crs,
+            *unused_columns(pipes.name, pipes.filled_damage_columns),
             *unused_columns(
-                nodes, [column for column in nodes.filled_columns if column in ("p_fail", "weight")]
+                nodes.name, [column for column in nodes.filled_columns if column in ("p_fail", "weight")]
             ),
             *(
                 warning
@@ -196,7 +202,7 @@ def _analyse_each(
     subsets: Sequence[Subsets],
     curve: CurveOptions,
     watch: list[int],
-    workers: int,
+    workers: Workers,
     progress: Progress,
 ) -> list[Analysis]:
     counts = [min(each.marginal.state_count, curve.samples) for each in subsets]

@@ -18,10 +18,10 @@ from hydrorel.errors import InputError, check_choice, check_number
 from hydrorel.hydraulics.damage import BREAK, LEAK
 from hydrorel.hydraulics.settings import choose_settings
 from hydrorel.network.reader import read_network
-from hydrorel.reliability.analysis import Analysis
 from hydrorel.reliability.batch import Job
 from hydrorel.reliability.mixture import Mixture
 from hydrorel.reliability.plan import Plan
+from hydrorel.reliability.run import Analysis
 from hydrorel.reliability.stored_runs import StoredRuns
 from hydrorel.report import text
 from hydrorel.report.progress import progress_bar

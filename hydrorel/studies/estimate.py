@@ -8,8 +8,8 @@ import pandas as pd
 
 from hydrorel.arrays import States
 from hydrorel.errors import InputError, check_count
-from hydrorel.reliability.analysis import Analysis
 from hydrorel.reliability.plan import DEFAULT_TARGET_PROBABILITY, DEFAULT_TOLERANCE, Plan
+from hydrorel.reliability.run import Analysis
 from hydrorel.reliability.workers import default_workers
 from hydrorel.report import text
 from hydrorel.studies.result import Result
@@ -32,6 +32,25 @@ class Estimate(Result):
     enumerated_probability: float
     unsolved_probability: float
     convergence: pd.DataFrame
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class StoredEstimate(Estimate):
+    """One that can take its states from a store. `how_reused` fills these fields."""
+
+    states_reused: int
+    effective_samples: float
+
+
+def how_reused(analysis: Analysis, solves: int | None) -> dict[str, Any]:
+    """`solves` is None if there was no store."""
+    statistics, effective = analysis.statistics, analysis.effective_samples
+    return {
+        "states_reused": 0 if solves is None else max(statistics.states - solves, 0),
+        "effective_samples": float(statistics.states - statistics.states_enumerated)
+        if effective is None
+        else effective,
+    }
 
 
 def how_estimated(plan: Plan, analysis: Analysis) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hydrorel.errors import InputError
+from hydrorel.errors import InputError, flag
 
 MOST_CASES = 1000
 PAIRS = ("epicenter", "magnitude_range")
@@ -55,11 +55,11 @@ def _values(name: str, given: Any) -> list[tuple[Any, Any]]:
         if name in PAIRS and items and all(isinstance(item, Real) for item in items):
             return [(None, items)]
         values = [(_label(item, place), item) for place, item in enumerate(items)]
-    flag, labels = "--" + name.replace("_", "-"), [label for label, _ in values]
+    labels = [label for label, _ in values]
     if not values:
-        raise InputError(f"{flag} has no values. Give some, or leave it out.")
+        raise InputError(f"{flag(name)} has no values. Give some, or leave it out.")
     if twice := [label for place, label in enumerate(labels) if label in labels[:place]]:
-        raise InputError(f"{flag} has the value {twice[0]} twice. Give each once.")
+        raise InputError(f"{flag(name)} has the value {twice[0]} twice. Give each once.")
     return values
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from hydrorel.earthquake.pipe_table import read_pipe_table
 from hydrorel.earthquake.scenario import Scenario
-from hydrorel.errors import InputError, check_choice, check_count
+from hydrorel.errors import InputError, check_choice, check_count, flag
 from hydrorel.network.node_table import read_node_table
 from hydrorel.network.reader import Model, read_network
 from hydrorel.network.table_cells import Table
@@ -21,9 +21,10 @@ from hydrorel.studies.coverage import (
     coverage_curve,
 )
 from hydrorel.studies.damage_options import takes_damage_options
-from hydrorel.studies.estimate import choose_plan, choose_workers
+from hydrorel.studies.estimate import choose_plan
 from hydrorel.studies.options import Names
 from hydrorel.studies.result import FilePath, check_out, deliver
+from hydrorel.studies.running import Running, Scheduler
 from hydrorel.studies.screen_result import ScreenResult
 from hydrorel.studies.screen_setup import ScreenOptions
 from hydrorel.studies.screen_study import is_earthquake, options_given, screen_earthquake
@@ -57,6 +58,7 @@ def maxflow(
     encoding: str | None = None,
     seed: int = 0,
     workers: int | None = None,
+    scheduler: Scheduler = None,
     progress: bool = True,
     out: FilePath | None = None,
     **damage: Any,
@@ -90,12 +92,12 @@ def maxflow(
         raise InputError("--broken and --fractions each set the points of the curve. Give one of them.")
     if of_curve and (rivals := options_given(scenario)):
         raise InputError(
-            f"{_flag(of_curve[0])} takes pipes out at random, and {_flag(rivals[0])} by their own chances. "
+            f"{flag(of_curve[0])} takes pipes out at random, and {flag(rivals[0])} by their own chances. "
             "Give one of them."
         )
     if samples is not None:
         check_count("--samples", samples, 4)
-    workers = choose_workers(workers)
+    running = Running(workers, scheduler)
     network = read_network(model, encoding, time, tanks)
     node_table = read_node_table(nodes, network)
 
@@ -103,7 +105,7 @@ def maxflow(
     if of_curve or not (is_earthquake(scenario, network) or "p_fail" in node_table.filled_columns):
         if of_earthquake:
             raise InputError(
-                f"{_flag(of_earthquake[0])} has no effect on the coverage curve, whose states --samples "
+                f"{flag(of_earthquake[0])} has no effect on the coverage curve, whose states --samples "
                 "sets. Leave it out, or give an earthquake, as with --magnitude."
             )
         elements = ELEMENTS[0] if elements is None else elements
@@ -112,7 +114,7 @@ def maxflow(
         curve = CurveOptions(broken, fractions, elements, samples or DEFAULT_SAMPLES, seed)
         pipes = read_pipe_table(scenario.pipes, network)
         result = coverage_curve(
-            call, network, options, curve, pipes, node_table, workers=workers, progress=progress
+            call, network, options, curve, pipes, node_table, running=running, progress=progress
         )
     else:
         if samples is not None and max_states is not None:
@@ -137,7 +139,7 @@ def maxflow(
             plan,
             breaks_only=breaks_only,
             cdf=cdf,
-            workers=workers,
+            running=running,
             progress=progress,
         )
     deliver(result, out)
@@ -146,7 +148,3 @@ def maxflow(
 
 def _given(arguments: Mapping[str, Any], names: tuple[str, ...]) -> list[str]:
     return [name for name in names if arguments[name] is not None and arguments[name] is not False]
-
-
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")

@@ -16,9 +16,7 @@ from hydrorel.studies.call import Call
 from hydrorel.studies.case import Case
 from hydrorel.studies.cdfs import cdf_names, columns_to_watch
 from hydrorel.studies.damage_options import takes_damage_options
-from hydrorel.studies.estimate import (
-    choose_plan,
-)
+from hydrorel.studies.estimate import choose_plan, how_reused
 from hydrorel.studies.msr_result import MsrResult
 from hydrorel.studies.options import Names
 from hydrorel.studies.result import FilePath, check_out, deliver
@@ -94,13 +92,14 @@ def msr(
 
     with running.workers() as crew, progress_bar(progress) as advance:
         if running.store:
-            analysis, replay = answer(
-                case.question(case.open_store(running.store), crew), plan, watched, advance
-            )
+            question = case.question(case.open_store(running.store), crew)
+            analysis, replay = answer(question, plan, watched, advance)
+            solves = question.runs.solves
         else:
             replay = functools.partial(analyse, assessed.chances, case.evaluator, case.intact, plan)
-            analysis = replay(watch=watched, workers=crew, progress=advance)
+            analysis, solves = replay(watch=watched, workers=crew, progress=advance), None
 
-    result = MsrResult(**case.msr_fields(plan, analysis, replay, names, running.processes), _call=call)
+    fields = case.msr_fields(plan, analysis, replay, names, running.processes)
+    result = MsrResult(**fields, **how_reused(analysis, solves), _call=call)
     deliver(result, out)
     return result

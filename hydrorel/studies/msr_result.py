@@ -12,7 +12,7 @@ from hydrorel.reliability.notable import NotableStates, StateList
 from hydrorel.reliability.statistics import Z_95, Statistics
 from hydrorel.report.msr_summary import msr_summary
 from hydrorel.studies.cdfs import Cdfs
-from hydrorel.studies.estimate import Estimate
+from hydrorel.studies.estimate import StoredEstimate
 from hydrorel.studies.quantities import Quantities
 from hydrorel.studies.result import NetworkResult, by_id
 
@@ -34,7 +34,7 @@ class Serviceability:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class MsrResult(Estimate, NetworkResult):
+class MsrResult(StoredEstimate, NetworkResult):
     """What the earthquake does to the network, in SI. `pipes` and `nodes` are indexed by ID."""
 
     theta: float

@@ -122,7 +122,9 @@ def _by_pairs(
             f"({precision:g}) within --max-states ({budget:,}). Their error bars say by how much."
         )
     memo.limit = budget
-    analysis = compare(setting.chances, memo, strengthening, [], setting.plan, budget - memo.spent)
+    analysis = compare(
+        setting.chances, memo, strengthening, [], setting.plan, budget - memo.spent, paired.largest_losses
+    )
     setting.note_accuracy(analysis)
     before = Mean(float(analysis.statistics.mean[0]), float(analysis.statistics.standard_error[0]))
     return before, estimates.mean, estimates.half_width + estimates.unknown

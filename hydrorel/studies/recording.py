@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from hydrorel.arrays import Floats, Ints, States
-from hydrorel.hydraulics.evaluator import HydraulicEvaluator
+from hydrorel.hydraulics.evaluator import HydraulicEvaluator, is_served
 from hydrorel.network.inp_text import split_lines
 from hydrorel.network.moment import format_time
 from hydrorel.network.outages import Outage
@@ -78,8 +78,6 @@ class HydraulicRecording:
     def values(self, rows: Floats) -> Floats:
         values, columns = np.empty((len(rows), len(self.intact))), self.evaluator.columns
         values[:, self.job.watched_columns] = rows
-        values[:, columns["served"]] = (
-            values[:, columns["delivered"]]
-            >= (1 - self.evaluator.theta - 1e-6) * self.evaluator.network.demand_m3s
-        ) | ~self.evaluator.network.consumers
+        delivered = values[:, columns["delivered"]]
+        values[:, columns["served"]] = is_served(self.evaluator.network, delivered, self.evaluator.theta)
         return values

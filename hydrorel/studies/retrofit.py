@@ -143,13 +143,20 @@ def _exactly(
 def _by_search(
     setting: Setting, memo: Memo, strengthening: Strengthening, budget: float, precision: float
 ) -> _Choice:
-    search = Search(
-        Benefits(setting.chances, memo, strengthening, setting.plan), setting.costs, budget, precision
-    )
+    paired = Benefits(setting.chances, memo, strengthening, setting.plan)
+    search = Search(paired, setting.costs, budget, precision)
     order, components = search.run(), np.arange(len(setting.chances.marginal))
     plans = [np.isin(components, order[:count]) for count in _steps(setting.costs[order])[1:]]
     memo.limit = setting.plan.budget
-    analysis = compare(setting.chances, memo, strengthening, plans, setting.plan, memo.limit - memo.spent)
+    analysis = compare(
+        setting.chances,
+        memo,
+        strengthening,
+        plans,
+        setting.plan,
+        memo.limit - memo.spent,
+        paired.largest_losses,
+    )
     setting.note_accuracy(analysis)
     means, gains = np.split(analysis.statistics.mean, 2)
     errors, gain_errors = np.split(analysis.statistics.standard_error, 2)

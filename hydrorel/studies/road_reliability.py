@@ -19,7 +19,6 @@ from hydrorel.studies.call import Call
 from hydrorel.studies.estimate import (
     accuracy_warnings,
     choose_plan,
-    choose_workers,
     how_estimated,
     unsolved_warnings,
 )
@@ -28,6 +27,7 @@ from hydrorel.studies.result import FilePath, check_out, deliver
 from hydrorel.studies.road_figures import RoadFigures
 from hydrorel.studies.road_results import ReliabilityResult
 from hydrorel.studies.road_setting import Setting, read_setting
+from hydrorel.studies.running import Running, Scheduler
 from hydrorel.traffic.assignment import assign
 from hydrorel.traffic.closures import Closure, check_probabilities, delays_of, read_closures, read_patterns
 from hydrorel.traffic.evaluator import RoadEvaluator
@@ -52,6 +52,7 @@ def reliability(
     target_probability: float | None = None,
     seed: int = 0,
     workers: int | None = None,
+    scheduler: Scheduler = None,
     progress: bool = True,
     out: FilePath | None = None,
 ) -> ReliabilityResult:
@@ -69,6 +70,7 @@ def reliability(
         target_probability: the probability at which bnb stops. 0.99 if not given.
         seed: one seed gives one result, whatever the number of workers.
         workers: the number of processes. All cores if not given.
+        scheduler: the address of a Dask scheduler, or a Client, in place of `workers`.
         progress: whether to draw a progress bar on a terminal.
         out: a folder for summary.json, report.html, pairs.csv, worst_pairs.csv, thetas.csv and states.csv.
 
@@ -85,21 +87,19 @@ def reliability(
             "Say what may close: --states for patterns of which one occurs, or --closures with a column "
             "probability for links that close independently."
         )
-    workers = choose_workers(workers)
+    running = Running(workers, scheduler)
     check_out(ReliabilityResult, out, net, trips, states, closures, pairs)
 
     setting = read_setting(net, trips, pairs, centroids, drivers)
     certain, possible, probabilities = _read_hazard(setting, states, closures)
     evaluator = _evaluator(setting, certain, possible, thetas)
     normal = evaluator.values(np.zeros((1, len(setting.network.times))))[0]
-    with progress_bar(progress) as advance:
+    with running.workers() as crew, progress_bar(progress) as advance:
         if states is None:
             chances = _independent(probabilities, evaluator.components)
-            analysis = analyse(chances, evaluator, normal, plan, workers=workers, progress=advance)
+            analysis = analyse(chances, evaluator, normal, plan, workers=crew, progress=advance)
         else:
-            analysis, made = analyse_listed(
-                probabilities, evaluator, normal, workers=workers, progress=advance
-            )
+            analysis, made = analyse_listed(probabilities, evaluator, normal, workers=crew, progress=advance)
 
     figures = RoadFigures(setting, evaluator, normal, analysis.statistics)
     tables = figures.pair_tables()

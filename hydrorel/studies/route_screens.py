@@ -9,9 +9,10 @@ from hydrorel.network.table_cells import Table
 from hydrorel.reliability.plan import DEFAULT_TOLERANCE
 from hydrorel.studies.call import Call
 from hydrorel.studies.damage_options import takes_damage_options
-from hydrorel.studies.estimate import choose_plan, choose_workers
+from hydrorel.studies.estimate import choose_plan
 from hydrorel.studies.options import Names
 from hydrorel.studies.result import FilePath, check_out, deliver
+from hydrorel.studies.running import Running, Scheduler
 from hydrorel.studies.screen_result import ScreenResult
 from hydrorel.studies.screen_setup import ScreenOptions
 from hydrorel.studies.screen_study import screen_earthquake
@@ -40,6 +41,7 @@ def pfm(
     encoding: str | None = None,
     seed: int = 0,
     workers: int | None = None,
+    scheduler: Scheduler = None,
     progress: bool = True,
     out: FilePath | None = None,
     **damage: Any,
@@ -79,6 +81,7 @@ def srm(
     encoding: str | None = None,
     seed: int = 0,
     workers: int | None = None,
+    scheduler: Scheduler = None,
     progress: bool = True,
     out: FilePath | None = None,
     **damage: Any,
@@ -104,7 +107,7 @@ def _screen(call: Call, damage: dict[str, Any]) -> ScreenResult:
     plan = choose_plan(
         **given("method", "tolerance", "max_states", "target_probability", "seed"), scatter=scenario.scatter
     )
-    workers = choose_workers(arguments["workers"])
+    running = Running(**given("workers", "scheduler"))
     check_out(ScreenResult, arguments["out"], arguments["model"], arguments["nodes"], *scenario.files)
     network = read_network(**given("model", "encoding", "time", "tanks"))
     nodes = read_node_table(arguments["nodes"], network)
@@ -115,6 +118,6 @@ def _screen(call: Call, damage: dict[str, Any]) -> ScreenResult:
         scenario,
         nodes,
         plan,
-        workers=workers,
+        running=running,
         **given("breaks_only", "cdf", "progress"),
     )

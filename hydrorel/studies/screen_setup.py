@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 
 import numpy as np
@@ -127,12 +127,6 @@ def set_up(
     intact = evaluator.evaluate(np.zeros((1, evaluator.components), dtype=np.uint8)).values[0]
     notes.warnings.extend(_short_when_intact(options.screen, evaluator, intact, point))
     return Screen(evaluator, intact, point.serviceability, notes)
-
-
-def unused_columns(table: PipeTable | NodeTable, columns: Collection[str]) -> list[str]:
-    if not columns:
-        return []
-    return [f"{table.name}: with these options, these columns are not used: {some_of(list(columns), 8)}."]
 
 
 def _factor(option: str, value: float | str) -> float:

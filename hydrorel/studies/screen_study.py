@@ -12,6 +12,7 @@ from hydrorel.earthquake.scenario import Scenario
 from hydrorel.errors import InputError
 from hydrorel.network.model import Network
 from hydrorel.network.node_table import NodeTable
+from hydrorel.network.tables import unused_columns
 from hydrorel.reliability.analysis import analyse
 from hydrorel.reliability.plan import Plan
 from hydrorel.report import text
@@ -24,6 +25,7 @@ from hydrorel.studies.estimate import accuracy_warnings, how_estimated, unsolved
 from hydrorel.studies.hazard import facility_hazard, pipe_hazard
 from hydrorel.studies.msr_result import Figures, unsolved_table
 from hydrorel.studies.options import Names
+from hydrorel.studies.running import Running
 from hydrorel.studies.screen_result import (
     ScreenResult,
     limit_warnings,
@@ -31,15 +33,15 @@ from hydrorel.studies.screen_result import (
     screened,
     supply_case_table,
 )
-from hydrorel.studies.screen_setup import ScreenOptions, set_up, unused_columns
+from hydrorel.studies.screen_setup import ScreenOptions, set_up
 
 # The columns of the pipe table that damage a pipe with no other option.
 _CAUSES = {"p_leak", "p_break", "repair_rate_per_km", "pgv_cms", "pga_g", "pgd_cm"}
 
 
 def options_given(scenario: Scenario) -> list[str]:
-    """The damage options other than the pipe table, which may hold capacities alone."""
-    return [name for name in vars(scenario) if name != "pipes" and scenario.given(name)]
+    """The damage options but for the pipe table, which may hold capacities alone, and the map's system."""
+    return [name for name in vars(scenario) if name not in ("pipes", "crs") and scenario.given(name)]
 
 
 def screen_earthquake(
@@ -52,7 +54,7 @@ def screen_earthquake(
     *,
     breaks_only: bool,
     cdf: Names,
-    workers: int,
+    running: Running,
     progress: bool,
 ) -> ScreenResult:
     if breaks_only not in (True, False):
@@ -69,9 +71,9 @@ def screen_earthquake(
     evaluator, intact = screen.evaluator, screen.intact
     names = cdf_names(evaluator, cdf)
 
-    run = functools.partial(analyse, chances, evaluator, intact, plan, workers=workers)
-    with progress_bar(progress) as advance:
-        analysis = run(watch=columns_to_watch(evaluator, names), progress=advance)
+    run = functools.partial(analyse, chances, evaluator, intact, plan, workers=running.processes)
+    with running.workers() as crew, progress_bar(progress) as advance:
+        analysis = run(watch=columns_to_watch(evaluator, names), workers=crew, progress=advance)
 
     damage = assessed.notes.assumptions
     if len(failing):
@@ -102,7 +104,7 @@ def screen_earthquake(
         warnings=[
             *screen.notes.warnings,
             *limit_warnings(options, figures),
-            *unused_columns(nodes, [column for column in nodes.filled_columns if column == "weight"]),
+            *unused_columns(nodes.name, [column for column in nodes.filled_columns if column == "weight"]),
             # A pipe that is out after one repair is no more so after two.
             *(w for w in assessed.notes.warnings if breaks_only or "a pipe takes one at most" not in w),
             *accuracy_warnings(plan, analysis, float(intact[0])),

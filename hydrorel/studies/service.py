@@ -11,6 +11,7 @@ from hydrorel.errors import InputError
 from hydrorel.network.model import Network
 from hydrorel.network.node_table import read_node_table
 from hydrorel.network.table_cells import Table
+from hydrorel.network.tables import unused_columns
 from hydrorel.reliability.batch import Job
 from hydrorel.reliability.evaluator import Evaluation
 from hydrorel.studies.recording import SERVICE, HydraulicRecording
@@ -30,10 +31,9 @@ def node_weights(
         return weights, f"the demand of node {node}"
     table = read_node_table(nodes, network)
     notes.warnings.extend(table.warnings)
+    notes.warnings.extend(unused_columns(table.name, [c for c in table.filled_columns if c != "weight"]))
     given = ~np.isnan(table.numbers["weight"])
     if not given.any():
-        if nodes is not None:
-            notes.warnings.append(f"{table.name} gives no weight, so it has no effect.")
         return weights, "the demand"
     idle = given & ~np.pad(network.consumers, (0, len(given) - len(weights)))
     if idle.any():

@@ -13,7 +13,8 @@ from hydrorel.errors import InputError, SolveError
 from hydrorel.hydraulics.damage import BREAK, LEAK, damaged_pipes
 from hydrorel.hydraulics.damaged_inp import damaged_inp
 from hydrorel.hydraulics.settings import ATTEMPTS, DEFAULT_LEAK_RATIO, HydraulicSettings, choose_settings
-from hydrorel.hydraulics.solver import Solutions, Solver
+from hydrorel.hydraulics.solutions import Solutions
+from hydrorel.hydraulics.solver import Solver
 from hydrorel.network.geography import crs_warnings
 from hydrorel.network.model import Network
 from hydrorel.network.outages import Outage, with_outage

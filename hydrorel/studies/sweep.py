@@ -15,9 +15,9 @@ from hydrorel.errors import InputError, SolveError, check_number
 from hydrorel.hydraulics.settings import DEFAULT_LEAK_RATIO, choose_settings
 from hydrorel.network.model import Network
 from hydrorel.network.reader import Model, read_network
-from hydrorel.reliability.analysis import Analysis
 from hydrorel.reliability.plan import DEFAULT_TOLERANCE, Plan
 from hydrorel.reliability.reuse import prepare
+from hydrorel.reliability.run import Analysis
 from hydrorel.reliability.statistics import difference_error
 from hydrorel.reliability.store import Store
 from hydrorel.report.progress import progress_bar
@@ -25,7 +25,7 @@ from hydrorel.studies.call import Call
 from hydrorel.studies.case import Case
 from hydrorel.studies.cdfs import cdf_names, columns_to_watch
 from hydrorel.studies.damage_options import takes_damage_options
-from hydrorel.studies.estimate import choose_plan
+from hydrorel.studies.estimate import choose_plan, how_reused
 from hydrorel.studies.grid import Point, grid
 from hydrorel.studies.options import Names
 from hydrorel.studies.result import FilePath, check_out, deliver
@@ -89,9 +89,11 @@ def sweep(
         questions = [case.question(kept, crew) for case, kept in zip(cases, stores, strict=True)]
         replays = prepare(questions, plan, advance)
         for point, case, question, replay in zip(points, cases, questions, replays, strict=True):
+            earlier = question.runs.solves
             with _naming(point):
                 analyses.append(replay(watch=watched, workers=question.runs, progress=advance))
             fields = case.msr_fields(plan, analyses[-1], replay, names, running.processes)
+            fields |= how_reused(analyses[-1], question.runs.solves - earlier)
             own_call = Call("msr", {**call.arguments, **point.options})
             results.append(SweepCase(**fields, parameters=point.labels, _call=own_call))
 

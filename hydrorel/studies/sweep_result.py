@@ -28,5 +28,9 @@ class SweepResult(NetworkResult):
 
     _CSV_TABLES = ("table",)
 
+    def to_dict(self) -> dict[str, Any]:
+        document = super().to_dict()
+        return document | {"cases": [{"format": document["format"], **case} for case in document["cases"]]}
+
     def __str__(self) -> str:
         return sweep_summary(self.to_dict())

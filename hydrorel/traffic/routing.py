@@ -4,19 +4,15 @@ A closure only makes links dearer, so a route that avoids every closed link stay
 nodes behind a closed link are searched again.
 
 These share one file because Numba's cache notices a change in a function's own file alone. They use plain
-loops, since array expressions take seconds to compile, and allocate nothing, so Numba's runtime is off.
+loops, since array expressions take seconds to compile.
 """
 
-from collections.abc import Callable
-from typing import NamedTuple, TypeVar, cast
+from typing import NamedTuple
 
-import numba
 import numpy as np
-from numba.extending import register_jitable
 
 from hydrorel.arrays import Flags, Floats, Ints
-
-_Function = TypeVar("_Function", bound=Callable[..., object])
+from hydrorel.compiled import compiled, drop_first, inner, push
 
 # What becomes of a pair's trips in one increment. The last two are cancelled.
 UNAFFECTED, DIVERTED, WAITED, GAVE_UP, CANCELLED_ANYWAY = range(5)
@@ -87,45 +83,14 @@ class Tree(NamedTuple):
         )
 
 
-def _compiled(function: _Function) -> _Function:
-    try:
-        return cast(_Function, numba.njit(cache=True, _nrt=False)(function))
-    except RuntimeError:  # no folder can hold the cache
-        return cast(_Function, numba.njit(_nrt=False)(function))
-
-
-def _inner(function: _Function) -> _Function:
-    """Called by compiled code alone, and cached as a part of it."""
-    return cast(_Function, register_jitable(_nrt=False)(function))
-
-
-@_inner
-def _push(costs: Floats, nodes: Ints, size: int, cost: float, node: int) -> int:
-    place = size
-    while place and costs[(place - 1) >> 1] > cost:
-        parent = (place - 1) >> 1
-        costs[place], nodes[place] = costs[parent], nodes[parent]
-        place = parent
-    costs[place], nodes[place] = cost, node
-    return size + 1
-
-
-@_inner
+@inner
 def _search(graph: Graph, link_costs: Floats, origin: int, tree: Tree, size: int) -> int:
     """Dijkstra's search from the nodes in the heap. Returns how many it settled."""
     costs, nodes = tree.heap_costs, tree.heap_nodes
     settled = 0
     while size:
         cost, node = costs[0], nodes[0]
-        size -= 1
-        place, child = 0, 1
-        while child < size:
-            child += costs[child + 1] < costs[child]
-            if costs[child] >= costs[size]:
-                break
-            costs[place], nodes[place] = costs[child], nodes[child]
-            place, child = child, 2 * child + 1
-        costs[place], nodes[place] = costs[size], nodes[size]
+        size = drop_first(costs, nodes, size)
         if cost > tree.cost[node]:
             continue
         tree.order[settled] = node
@@ -137,19 +102,19 @@ def _search(graph: Graph, link_costs: Floats, origin: int, tree: Tree, size: int
             head, onward = graph.heads[link], cost + link_costs[link]
             if onward < tree.cost[head]:
                 tree.cost[head], tree.last_link[head] = onward, link
-                size = _push(costs, nodes, size, onward, head)
+                size = push(costs, nodes, size, onward, head)
     return settled
 
 
-@_inner
+@inner
 def _grow(graph: Graph, link_costs: Floats, origin: int, tree: Tree) -> int:
     for node in range(len(tree.cost)):
         tree.cost[node], tree.last_link[node], tree.behind_closure[node] = np.inf, -1, False
     tree.cost[origin] = 0.0
-    return _search(graph, link_costs, origin, tree, _push(tree.heap_costs, tree.heap_nodes, 0, 0.0, origin))
+    return _search(graph, link_costs, origin, tree, push(tree.heap_costs, tree.heap_nodes, 0, 0.0, origin))
 
 
-@_inner
+@inner
 def _mark(graph: Graph, delays: Floats, normal: Tree, reached: int, destinations: Ints) -> bool:
     """Mark the nodes behind a closure, and say whether a destination is among them."""
     for place in range(1, reached):
@@ -162,7 +127,7 @@ def _mark(graph: Graph, delays: Floats, normal: Tree, reached: int, destinations
     return met
 
 
-@_inner
+@inner
 def _repair(graph: Graph, link_costs: Floats, origin: int, normal: Tree, tree: Tree) -> None:
     """Make `tree` the degraded network's, from a normal one that is marked."""
     size = 0
@@ -177,12 +142,12 @@ def _repair(graph: Graph, link_costs: Floats, origin: int, normal: Tree, tree: T
                 if passable and normal.cost[tail] + link_costs[link] < cost:
                     cost, last_link = normal.cost[tail] + link_costs[link], link
             if last_link >= 0:
-                size = _push(tree.heap_costs, tree.heap_nodes, size, cost, node)
+                size = push(tree.heap_costs, tree.heap_nodes, size, cost, node)
         tree.cost[node], tree.last_link[node] = cost, last_link
     _search(graph, link_costs, origin, tree, size)
 
 
-@_inner
+@inner
 def _drive(graph: Graph, tree: Tree, node: int, trips: float, flows: Floats, times: Floats) -> float:
     """Put trips on the route to a node, and return the sum of its links' times."""
     total = 0.0
@@ -194,7 +159,7 @@ def _drive(graph: Graph, tree: Tree, node: int, trips: float, flows: Floats, tim
     return total
 
 
-@_compiled
+@compiled
 def shortest_times(graph: Graph, pairs: Pairs, times: Floats, tree: Tree, shortest: Floats) -> None:
     for k in range(len(pairs.origins)):
         _grow(graph, times, pairs.origins[k], tree)
@@ -202,7 +167,7 @@ def shortest_times(graph: Graph, pairs: Pairs, times: Floats, tree: Tree, shorte
             shortest[pair] = tree.cost[pairs.destinations[pair]]
 
 
-@_compiled
+@compiled
 def load(
     graph: Graph,
     pairs: Pairs,
@@ -239,7 +204,7 @@ def load(
                     loads.times[row, pair] = wait + _drive(graph, tree, node, trips, flows, times)
 
 
-@_compiled
+@compiled
 def count_losses(
     graph: Graph,
     pairs: Pairs,

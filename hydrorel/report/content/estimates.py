@@ -10,7 +10,7 @@ from hydrorel.errors import InputError
 from hydrorel.report import text
 from hydrorel.report.content.parts import Axis, Chart, Column, Fact, Series
 from hydrorel.report.content.records import Records, chance
-from hydrorel.report.msr_summary import _method, _span
+from hydrorel.report.msr_summary import method_in_words, span_of_shares
 from hydrorel.report.subject import Subject
 from hydrorel.report.text import Document, is_biased
 
@@ -35,7 +35,7 @@ def expectation(document: Document, subject: str) -> str:
     if service["lower_bound"] == service["upper_bound"]:
         certainty = "no sampling error"
     elif document["states_sampled"]:
-        certainty = f"95% interval {_span(service['interval_low'], service['interval_high'])}"
+        certainty = f"95% interval {span_of_shares(service['interval_low'], service['interval_high'])}"
     else:
         certainty = f"certainly {bounds(document)}"
     return (
@@ -45,7 +45,7 @@ def expectation(document: Document, subject: str) -> str:
 
 
 def bounds(document: Document) -> str:
-    return _span(*(document["serviceability"][f"{end}_bound"] for end in ("lower", "upper")))
+    return span_of_shares(*(document["serviceability"][f"{end}_bound"] for end in ("lower", "upper")))
 
 
 def caveat(sampled: bool, biased: bool = False) -> str:
@@ -65,7 +65,7 @@ def negative_pressure(probability: float | None, start: str = "In") -> list[str]
 
 def method(document: Document) -> str:
     if "states_enumerated" in document:
-        return _method(document)
+        return method_in_words(document)
     if "states_solved" not in document:
         return ""
     name = f"{document['method']}: " if "method" in document else ""
@@ -117,7 +117,7 @@ def bars(
 
 def interval_column(records: Records) -> Column:
     ends = zip(records["interval_low"].tolist(), records["interval_high"].tolist(), strict=True)
-    texts = [_span(low, high) if high - low > 1e-9 else "exact" for low, high in ends]
+    texts = [span_of_shares(low, high) if high - low > 1e-9 else "exact" for low, high in ends]
     return Column("95% interval", texts, records["interval_low"])
 
 

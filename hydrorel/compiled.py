@@ -1,4 +1,7 @@
-"""Compiling the inner loops, and the heap that they share."""
+"""Compiling the inner loops, and the heap that they share.
+
+Numba's cache notices a change in a function's own file alone: after an edit here, delete __pycache__.
+"""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast

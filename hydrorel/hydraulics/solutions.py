@@ -1,0 +1,40 @@
+"""Checked solutions of damage states."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hydrorel.arrays import Flags, Floats, Ints
+from hydrorel.network.empty_tanks import behind_check_valves
+from hydrorel.network.model import Network
+
+
+@dataclass(frozen=True)
+class Solutions:
+    """One row per state. The rows of unsolved states mean nothing."""
+
+    attempt: Ints  # the place in ATTEMPTS of the setting that solved the state, or -1
+    pump_flows_m3s: Floats  # per constant-power pump
+    tangents_m: Floats  # per constant-power pump; NaN if the state was solved without tangents
+    serviceability: Floats
+    water_lost_m3s: Floats
+    relies_on_negative_pressure: Flags  # some delivered water passes a junction under negative pressure
+    flow_m3s: Floats  # per pipe
+    delivered_m3s: Floats  # per junction
+    pressure_m: Floats  # per junction; 0 where isolated
+    isolated: Flags  # per junction
+    link_flow_m3s: Floats  # per link
+    shut: Flags  # per link: closed by its status, or as a check valve or regulator closes
+
+    @property
+    def solved(self) -> Flags:
+        return self.attempt >= 0
+
+    def network_solved(self, network: Network) -> Network:
+        """The network as EPANET held it for the first state."""
+        network, tangents_m = behind_check_valves(network), self.tangents_m[0]
+        return network.on_tangents(tangents_m) if np.isfinite(tangents_m).any() else network
+
+    def put(self, rows: Ints, other: "Solutions") -> None:
+        for name, values in vars(other).items():
+            getattr(self, name)[rows] = values
