@@ -40,12 +40,12 @@ def rank():
     for name in ("Net3", "ky4"):
         first, second = (hydrorel.rank(shipped(name), magnitude=7, seed=seed) for seed in (0, 1))
         one, other = first.pipes, second.pipes.loc[first.pipes.index]
-        agree = (one.benefit - other.benefit).abs() <= 1.96 * np.hypot(
-            one.standard_error, other.standard_error
-        )
+        apart = (one.benefit - other.benefit).abs() / np.hypot(one.standard_error, other.standard_error)
+        agree, too_wide = (apart.fillna(0) <= 1.96).mean(), (apart[:20] ** 2).mean() ** -0.5
         shared = len(set(first.pipes.index[:20]) & set(second.pipes.index[:20]))
-        rows.append([name, f"{first.states_solved:,}", shared, f"{agree.mean():.0%}"])
-    print_table(["Network", "Solves", "Top 20 shared by two seeds", "Pipes whose intervals agree"], rows)
+        rows.append([name, f"{first.states_solved:,}", shared, f"{agree:.0%}", f"{too_wide:.1f}"])
+    heading = "Top 20 shared by two seeds", "Pipes whose intervals agree", "Stated over real error, top 20"
+    print_table(["Network", "Solves", *heading], rows)
     return all(row[2] >= 16 for row in rows)
 
 

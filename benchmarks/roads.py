@@ -105,7 +105,7 @@ def estimates(network, states, **options):
     """Each figure's values and standard errors."""
     one = roads.assign(*network, closures=states[states.state == 0], **options)
     many = roads.reliability(*network, states=states, workers=1, **options)
-    kinds = "cancelled", "baseline_cancelled", "added_cancelled", "diverted", "waited"
+    kinds = "cancelled", "normal_cancelled", "added_cancelled", "diverted", "waited"
     figures = {
         f"`assign`: `{kind}_trips`": (getattr(one, f"{kind}_trips"), getattr(one, f"{kind}_standard_error"))
         for kind in kinds

@@ -1,5 +1,6 @@
 """Benefits and plans on made-up systems, against brute force."""
 
+import functools
 import itertools
 from dataclasses import dataclass
 
@@ -47,17 +48,24 @@ def independent(probabilities):
     return Mixture([Components(np.array(probabilities, dtype=float))], np.ones(1))
 
 
+def strengthened(case, plan, factor):
+    """Each damage stays with the chance `factor`. Half of the breaks that go become leaks, if any stay."""
+    case = np.array(case, dtype=float)
+    for component in plan:
+        _, leak, broken = case[component]
+        leak, broken = factor * leak + (factor > 0) * (1 - factor) * broken / 2, factor * broken
+        case[component] = 1 - leak - broken, leak, broken
+    return case
+
+
+def strengthening_of(cases, weights, candidates, factor, kind=lambda chances: chances):
+    after = Mixture([Components(strengthened(case, range(candidates), factor)) for case in cases], weights)
+    return Strengthening(candidates, 2, kind(after) if factor else None)
+
+
 def mean_under(cases, weights, plan, factor):
-    """With each chosen component's Poisson rate times the factor."""
-    total = 0
-    for case, weight in zip(cases, weights, strict=True):
-        case = case.copy()
-        for component in plan:
-            sound, damaged = case[component, 0] ** factor, case[component, 1:]
-            case[component] = sound, *(damaged * (1 - sound) / (damaged.sum() or 1))
-        _, p, performance = brute_force(case)
-        total += weight * p @ performance
-    return total
+    outcomes = (brute_force(strengthened(case, plan, factor)) for case in cases)
+    return np.dot(weights, [p @ performance for _, p, performance in outcomes])
 
 
 def subsets(count):
@@ -91,7 +99,7 @@ def test_a_large_knapsack_comes_within_a_thousandth_of_the_fractional_bound():
 def test_every_plan_at_once(cases, factor):
     weights, costs = np.array([0.7, 0.3]), np.array([1.0, 2, 1.5])
     chances = Mixture(list(map(Components, cases)), weights)
-    plans = EveryPlan.of(chances, memo_of(Chain(4)), Strengthening(3, 2, factor))
+    plans = EveryPlan.of(chances, memo_of(Chain(4)), strengthening_of(cases, weights, 3, factor))
     truth = {tuple(plan): mean_under(cases, weights, plan, factor) for plan in subsets(3)}
     assert {plan: plans.means[plans.index(np.array(plan))] for plan in truth} == pytest.approx(truth)
     best = max(mean for plan, mean in truth.items() if costs[list(plan)].sum() <= 2.5)
@@ -103,10 +111,17 @@ def test_every_plan_at_once(cases, factor):
 def test_paired_benefits_and_fresh_gains_under_dependent_chances(kind, factor):
     mild = np.array([[0.9, 0.08, 0.02], [0.99, 0, 0.01], [1, 0, 0], [0.7, 0.2, 0.1], [0.8, 0.1, 0.1]])
     cases, weights = np.array([mild, [[0.2, 0.5, 0.3]] * 5]), np.array([0.75, 0.25])
-    chances = Mixture(list(map(Components, cases)), weights)
-    if kind == "random":
-        chances = RandomChances(chances.marginal, lambda u, rng: cases[(u[:, 0] > 0.75).astype(int)], 1)
-    strengthening, memo = Strengthening(4, 2, factor), memo_of(Chain(5))
+
+    def of_kind(mixture):
+        tables = np.array([case.probabilities for case in mixture.cases])
+
+        def draw(uniforms, rng):
+            return tables[(uniforms[:, 0] > 0.75).astype(int)]
+
+        return RandomChances(mixture.marginal, draw, 1) if kind == "random" else mixture
+
+    chances = of_kind(Mixture(list(map(Components, cases)), weights))
+    strengthening, memo = strengthening_of(cases, weights, 4, factor, of_kind), memo_of(Chain(5))
     plan = Plan("mc" if kind == "mc" else "hybrid", tolerance=0.005)
     benefits = Benefits(chances, memo, strengthening, plan)
 
@@ -127,6 +142,21 @@ def test_paired_benefits_and_fresh_gains_under_dependent_chances(kind, factor):
     ).statistics
     truth = [mean(), mean(0, 3), 0, mean(0, 3) - mean()]
     assert (np.abs(fresh.mean - truth) <= 3 * fresh.standard_error + 1e-12).all()
+
+
+def test_both_sides_of_a_split_state_come_from_one_random_event():
+    def draw(factor, uniforms, rng):
+        events = rng.dirichlet(np.ones(3), (len(uniforms), 2))
+        return np.array([strengthened(event, [0, 1], factor) for event in events])
+
+    before, after = (RandomChances(Components(np.eye(2, 3)), functools.partial(draw, f), 0) for f in (1, 0.2))
+    strengthening = Strengthening(2, 2, after)
+    split, old, new = (
+        chances.probabilities(np.empty((30, 0)), np.random.default_rng(0))
+        for chances in (strengthening.split(before), before, after)
+    )
+    assert split.sum(axis=2) == pytest.approx(1)
+    assert strengthening.prevented(split) == pytest.approx((old - new)[..., 1:])
 
 
 def search(system, probabilities, costs, budget, limit=10**6):

@@ -64,6 +64,54 @@ def test_a_plan_with_costs_and_a_rate_factor_gains_what_msr_says(method):
     assert plan.candidates.index[plan.candidates.chosen].tolist() == plan.pipes
 
 
+@pytest.mark.parametrize("method", ["full", "mc"])
+def test_a_rate_factor_scales_both_causes_of_damage_though_more_pipes_then_leak(method):
+    """Under HAZUS, ductile iron has 0.3 times the rates of cast iron."""
+
+    def table(material):
+        return pd.DataFrame({"pipe": ["P1", "P2", "P5"], "pgv_cms": 120, "pgd_cm": 5, "material": material})
+
+    options = {"workers": 1, "tolerance": 0.005}
+    plan = hydrorel.retrofit(TWENTY, pipes=table("CI"), budget=9, rate_factor=0.3, method=method, **options)
+    old, first, new = (
+        hydrorel.msr(TWENTY, pipes=table(material), method="full", **options)
+        for material in ("CI", ["DI", "CI", "CI"], "DI")
+    )
+    assert new.pipes.p_leak["P1"] > old.pipes.p_leak["P1"]
+    assert plan.after.mean == pytest.approx(
+        new.serviceability.mean, abs=3 * plan.after.standard_error + 1e-12
+    )
+    alone = plan.candidates.loc["P1"]
+    truth = first.serviceability.mean - old.serviceability.mean
+    assert alone.benefit == pytest.approx(truth, abs=3 * alone.standard_error + 1e-12)
+
+
+def test_a_rate_factor_on_a_huge_rate_and_on_given_probabilities():
+    def after(**columns):
+        pipes = pd.DataFrame({"pipe": ["P1"], **columns})
+        return hydrorel.retrofit(TWENTY, pipes=pipes, budget=9, rate_factor=0.01, workers=1)
+
+    def exact(**columns):
+        pipes = pd.DataFrame({"pipe": ["P1"], **columns})
+        return pytest.approx(hydrorel.msr(TWENTY, pipes=pipes, workers=1).serviceability.mean)
+
+    assert after(repair_rate_per_km=60).after.mean == exact(repair_rate_per_km=0.6)
+    assert after(p_break=0.5).after.mean == exact(p_break=1 - 0.5**0.01)
+    assert any("sure to fail even if retrofitted: P1" in warning for warning in after(p_break=1).warnings)
+
+
+def test_a_budget_in_money_is_refused_where_a_pipe_that_can_fail_has_no_cost():
+    table = RISKS.assign(cost=[90_000, None, None, None])
+    with pytest.raises(hydrorel.InputError, match="none for 3 pipes that can fail"):
+        hydrorel.retrofit(TWENTY, pipes=table, budget=100_000)
+    assert set(hydrorel.retrofit(TWENTY, pipes=table, budget=50, workers=1).pipes) == {"P3", "P7", "P12"}
+
+
+def test_a_search_that_is_cut_short_says_so():
+    plan = hydrorel.retrofit(TWENTY, magnitude=8, budget=3, precision=0.001, **QUICK | {"max_states": 700})
+    assert all(any(said in w for w in plan.warnings) for said in ("short of --precision", "search used up"))
+
+
 def test_by_cost_a_cheap_pipe_comes_first_and_a_missing_cost_is_warned_of():
     ranked = hydrorel.rank(TWENTY, pipes=RISKS.assign(cost=[1e6, 1e6, 1e-3, 1e6]), by="per-cost", workers=1)
     assert ranked.pipes.index[0] == "P7"
@@ -130,6 +178,14 @@ def test_the_commands_print_the_agreed_keys(cli, write):
 def test_bad_options(options, said):
     with pytest.raises(hydrorel.InputError, match=said):
         hydrorel.retrofit(TWENTY, **{"budget": 1, "magnitude": 7, **options})
+
+
+def test_a_node_table_without_weights_is_not_taken_for_a_target():
+    ranked = hydrorel.rank(
+        TWENTY, pipes=RISKS, nodes=pd.DataFrame({"node": ["Farm"], "p_fail": [1]}), workers=1
+    )
+    assert ranked.target == "the demand"
+    assert any("p_fail" in warning for warning in ranked.warnings)
 
 
 def test_weights_that_count_for_nothing_are_refused():

@@ -111,6 +111,18 @@ def test_any_budget_is_kept_and_gives_finite_figures(probabilities, method, budg
     assert statistics.lower_bound[0] - 1e-12 <= p @ q <= statistics.upper_bound[0] + 1e-12
 
 
+@given(systems(), st.sampled_from(["hybrid", "mc", "bnb", "full"]))
+def test_the_bounds_close_in_on_the_truth_as_states_are_added(probabilities, method):
+    _, p, q = brute_force(probabilities)
+    analysis = study(probabilities, method=method, tolerance=0.05)
+    lower, upper = np.array([(point.lower_bound, point.upper_bound) for point in analysis.convergence]).T
+    assert (np.diff([*lower, p @ q, *upper[::-1]]) >= -1e-9).all()
+    last = analysis.convergence[-1]
+    assert (last.states, last.mean) == pytest.approx(
+        (analysis.statistics.states, analysis.statistics.mean[0])
+    )
+
+
 def test_tolerance_zero_spends_the_budget():
     assert study([[0.9, 0.1]] * 30, tolerance=0, max_states=777).statistics.states_solved == 777
 

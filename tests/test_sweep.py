@@ -105,11 +105,28 @@ def test_a_store_keeps_each_hydraulic_setting_apart(tmp_path):
     pd.testing.assert_frame_equal(first.table, again.table, check_exact=True)
 
 
+def test_cases_share_a_store_by_their_settings_and_not_by_their_labels():
+    def table(pressures):
+        swept = hydrorel.sweep(TWENTY, magnitude=7, required_pressure=pressures, **QUICK)
+        return swept.table["mean"].tolist(), swept.states_solved
+
+    (low, high), solves = table([20, 60])
+    assert low > high + 0.1
+    assert table({"-50%": 20, "+50%": 60, "default": None}) == ([low, high, low], solves)
+
+
+def test_an_option_holds_in_the_cases_that_it_suits():
+    swept = hydrorel.sweep(TWENTY, magnitude=7, ground_motion=["campbell1997", "bssa2014"], vs30=200, **QUICK)
+    for case, options in zip(swept.cases, [{}, {"ground_motion": "bssa2014", "vs30": 200}], strict=True):
+        assert case.pipes.p_break.equals(hydrorel.hazard(TWENTY, magnitude=7, **options).pipes.p_break)
+
+
 @pytest.mark.parametrize(
     ("arguments", "said"),
     [
         ("--magnitude 7", "needs several values"),
         ("--magnitude 7,7.0", "the value 7.0 twice"),
+        ("--magnitude 6,7 --vs30 300", "takes no --vs30"),
         ("--magnitude 8:6:1", "is no range"),
         ("--magnitude 6:8", "is no range"),
         ("--magnitude 6:8:0", "is no range"),

@@ -3,6 +3,7 @@
 import numpy as np
 
 from hydrorel.arrays import Floats, Ints, States
+from hydrorel.decisions.strengthening import Strengthening
 from hydrorel.reliability.chances import pick
 from hydrorel.reliability.mixture import Mixture
 from hydrorel.reliability.random_chances import RandomChances
@@ -19,20 +20,29 @@ _STREAM = 2**31
 class Backgrounds:
     """Components are independent once the event is known, so each state comes with its event's chances."""
 
-    def __init__(self, chances: Mixture | RandomChances, severity: Floats, seed: int, even: bool) -> None:
+    def __init__(
+        self,
+        chances: Mixture | RandomChances,
+        strengthening: Strengthening,
+        severity: Floats,
+        seed: int,
+        even: bool,
+    ) -> None:
+        """The chances and severities are those of split states."""
         components = len(chances.marginal)
         self.longest = int(
             np.clip(1 << (_MOST_COMPONENT_STATES // components).bit_length() - 1, *_LENGTH_LIMITS)
         )
         self.states: States = np.empty((0, components), dtype=np.uint8)
-        self._chances, self._severity = chances, severity
+        self._chances, self._strengthening, self._severity = chances, strengthening, severity
         self._rng = rng = np.random.default_rng([seed, _STREAM])
         self._numbers = sobol_numbers(rng) if even else lambda count: rng.random((count, SOBOL_DIMENSIONS))
         self._events = np.empty(0, dtype=np.int64)
         cases = chances.cases if isinstance(chances, Mixture) else []
         self._walks = [Remainder(case, severity, ()) for case in cases]
         shape = -1, *chances.marginal.probabilities.shape
-        self._by_event = np.reshape([case.probabilities for case in cases], shape).astype(np.float32)
+        by_case = np.reshape([case.probabilities for case in cases], shape)
+        self._by_event = strengthening.prevented(by_case).astype(np.float32)
 
     def extend(self, length: int) -> None:
         if parts := [self._draw(first) for first in range(len(self.states), length, _AT_ONCE)]:
@@ -41,15 +51,16 @@ class Backgrounds:
             self._events = np.concatenate([self._events, *events])
             self._by_event = np.concatenate([self._by_event, *chances], dtype=np.float32)
 
-    def chance(self, rows: Ints, components: Ints, states: Ints) -> Floats:
-        return self._by_event[self._events[rows], components, states].astype(float)
+    def prevented(self, rows: Ints, components: Ints, kinds: Ints) -> Floats:
+        """Kinds of damage count from 0."""
+        return self._by_event[self._events[rows], components, kinds].astype(float)
 
     def _draw(self, first: int) -> tuple[States, Ints, Floats]:
         chances, numbers, rng = self._chances, self._numbers(_AT_ONCE), self._rng
         if isinstance(chances, RandomChances):
             probabilities = chances.probabilities(numbers[:, : chances.dimensions], rng)
             states = chances.walk(self._severity).given(probabilities, numbers[:, chances.dimensions :], rng)
-            return states, first + np.arange(_AT_ONCE), probabilities
+            return states, first + np.arange(_AT_ONCE), self._strengthening.prevented(probabilities)
         events = pick(chances.weights, numbers[:, 0]).astype(np.int64)
         steps = numbers[:, int(len(self._walks) > 1) :]
         states = np.empty((_AT_ONCE, self.states.shape[1]), dtype=np.uint8)

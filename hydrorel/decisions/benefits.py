@@ -1,6 +1,6 @@
 """What strengthening one component adds to the expected performance, from paired solves.
 
-    benefit(i) = sum over kinds of damage k of  P(i has k, and the retrofit prevents it)
+    benefit(i) = sum over kinds of damage k of  (P(i has k) - P(i has k when strengthened))
                                                 * E[performance with i sound - performance with i at k]
 
 The expectation runs over the damage to all other components. Both solves of a pair share that damage, so
@@ -54,12 +54,12 @@ class Benefits:
         self.memo, self._strengthening = memo, strengthening
         split, count = strengthening.split(chances), strengthening.candidates
         severity = strengthening.split_severity(memo.severity)
-        self._backgrounds = Backgrounds(split, severity, plan.seed, even=plan.method != "mc")
-        self.prevented = split.marginal.probabilities[:count, 1 : 1 + strengthening.kinds]
+        self._backgrounds = Backgrounds(split, strengthening, severity, plan.seed, even=plan.method != "mc")
+        self.prevented = strengthening.prevented(split.marginal.probabilities[:count])
         self.losses_alone = memo.alone(count)
         # The most that each one's damage has been seen to cost.
         self.largest_losses = np.abs(np.nan_to_num(self.losses_alone, nan=1)).max(axis=1)
-        self.pairs = np.where(self.prevented > 0, FEWEST_PAIRS, 0)
+        self.pairs = np.where(self.prevented != 0, FEWEST_PAIRS, 0)
         self.everyone, self.nothing = np.arange(count), np.zeros(len(split.marginal), dtype=bool)
 
         self.estimate(self.everyone, self.nothing)
@@ -69,6 +69,10 @@ class Benefits:
         ):
             self.pairs *= 2
             self.estimate(self.everyone, self.nothing)
+
+    @property
+    def most_pairs(self) -> int:
+        return self._backgrounds.longest
 
     @property
     def if_all_else_holds(self) -> Floats:
@@ -120,7 +124,7 @@ class Benefits:
         self._backgrounds.extend(int(pairs.max(initial=0)))
         losses = self._losses(plans, asking, rows, tried, kinds + 1)
         np.fmax.at(self.largest_losses, tried, np.abs(losses))
-        terms = self._backgrounds.chance(rows, tried, kinds + 1) * losses
+        terms = self._backgrounds.prevented(rows, tried, kinds) * losses
 
         def total(values: Floats) -> Floats:
             return np.bincount(cells, np.nan_to_num(values), pairs.size).astype(float).reshape(pairs.shape)
@@ -132,7 +136,8 @@ class Benefits:
         squares = total((terms - mean.ravel()[cells]) ** 2) + (alone - mean) ** 2
         freedom = np.maximum(solved - 1, 1)
         half_widths = stdtrit(freedom, 0.975) * np.sqrt(squares / freedom / np.maximum(solved, 1))
-        return Estimates(mean, half_widths, (prevented * (pairs - solved) / np.maximum(pairs, 1)).sum(axis=1))
+        unknown = np.abs(prevented) * (pairs - solved) / np.maximum(pairs, 1)
+        return Estimates(mean, half_widths, unknown.sum(axis=1))
 
     def _losses(self, plans: Flags, asking: Ints, rows: Ints, tried: Ints, kinds: Ints) -> Floats:
         memo, split, apply = self.memo, self._backgrounds.states, self._strengthening.apply

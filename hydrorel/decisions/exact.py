@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydrorel.arrays import Floats, Ints
-from hydrorel.decisions.knapsack import fits, per_cost
+from hydrorel.decisions.knapsack import by_worth, fits
 from hydrorel.decisions.memo import Memo
 from hydrorel.decisions.strengthening import Strengthening
 from hydrorel.errors import SolveError
@@ -35,17 +35,19 @@ class EveryPlan:
 
     @classmethod
     def of(cls, chances: Mixture, memo: Memo, strengthening: Strengthening) -> "EveryPlan":
-        possible = reachable(chances.marginal)
+        after = strengthening.after or chances
+        possible = reachable(Components((chances.marginal.probabilities + after.marginal.probabilities) / 2))
         batches = all_states(possible, min(_STATES_AT_ONCE, 2**24 // len(possible)))
         values = np.concatenate([memo.of(states) for states in batches])
         uncertain = np.flatnonzero(possible.probabilities[:, 0] < 1)
         sums = 0.0
-        for case, weight in zip(chances.cases, chances.weights, strict=True):
+        for place, (case, weight) in enumerate(zip(chances.cases, chances.weights, strict=True)):
             # The first component varies fastest. Each step turns its states into its choices.
             table = np.stack([np.nan_to_num(values), np.isfinite(values)])[:, :, None]
-            for component in uncertain:
-                own = case.probabilities[component]
-                choices = [own, strengthening.after(own)] if component < strengthening.candidates else [own]
+            for component in uncertain.tolist():
+                choices = [case.probabilities[component]]
+                if component < strengthening.candidates:
+                    choices.append(strengthening.strengthened(place, component))
                 matrix = np.array(choices)[:, possible.probabilities[component] > 0]
                 table = table.reshape(2, -1, matrix.shape[1], table.shape[2])
                 table = np.einsum("arsp,cs->arcp", table, matrix).reshape(2, table.shape[1], -1)
@@ -74,7 +76,7 @@ class EveryPlan:
         left, plan, order = int(good[totals[good].argmin()]), 0, []
         while bits := [bit for bit in range(len(self.candidates)) if left >> bit & 1]:
             gains = self.means[[plan | 1 << bit for bit in bits]] - self.means[plan]
-            bit = bits[per_cost(gains, costs[self.candidates[bits]]).argmax()]
+            bit = bits[by_worth(gains, costs[self.candidates[bits]])[0]]
             left, plan = left ^ 1 << bit, plan | 1 << bit
             order.append(self.candidates[bit])
         return np.array(order, dtype=np.int64)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hydrorel.arrays import Flags, Floats
+from hydrorel.arrays import Flags, Floats, Ints
 
 # A sum of costs that exceeds the budget by rounding alone still fits.
 _SLACK = 1 + 1e-12
@@ -18,6 +18,11 @@ def fits(cost: Floats | float, budget: float) -> Flags:
 def per_cost(values: Floats, costs: Floats) -> Floats:
     """What is free comes first if it is worth anything, and last if not."""
     return np.divide(values, costs, out=np.where(values > 0, np.inf, -np.inf), where=costs > 0)
+
+
+def by_worth(values: Floats, costs: Floats) -> Ints:
+    """By value per cost, and among equals, such as all that is free, by value."""
+    return np.lexsort((-values, -per_cost(values, costs)))
 
 
 def margin(values: Floats, costs: Floats, budget: float) -> float:

@@ -6,7 +6,6 @@ two in parallel one is enough. So other proposals start from too large a plan an
 or force one component in or out and measure the rest anew.
 """
 
-import contextlib
 import math
 from collections.abc import Iterator
 
@@ -14,7 +13,7 @@ import numpy as np
 
 from hydrorel.arrays import Flags, Floats, Ints
 from hydrorel.decisions.benefits import Benefits
-from hydrorel.decisions.knapsack import fits, knapsack, margin, per_cost
+from hydrorel.decisions.knapsack import by_worth, fits, knapsack, margin, per_cost
 from hydrorel.decisions.memo import OutOfStates
 
 # A smaller loss of performance from one component's damage is the solver's noise.
@@ -35,6 +34,7 @@ class Search:
         self._listed, self._costs = benefits.everyone, costs
         limit = int(_SHARE_FOR_FIRST_BENEFITS * benefits.memo.limit)
         self.at_first, self.imprecise = benefits.refine(self._listed, benefits.nothing, self._allowed, limit)
+        self.out_of_states = False
 
         first, last = self.at_first.mean, benefits.if_all_else_holds
         hopeful = np.maximum(first + self.at_first.half_width, last)
@@ -47,8 +47,7 @@ class Search:
         """The plan, with the most benefit per cost first."""
         plan, values = self._best(self._first), self._first
         seen = {plan.tobytes()}
-        # The best plan so far stands when the solves run out.
-        with contextlib.suppress(OutOfStates):
+        try:
             for _ in range(_MOST_ROUNDS):
                 values = self._values(plan)
                 least = _SMALLEST_GAIN * max(self._first[self._members(plan)].sum(), values.max(initial=0))
@@ -59,9 +58,10 @@ class Search:
                         break
                 else:
                     break
+        except OutOfStates:  # the best plan so far stands
+            self.out_of_states = True
         members = np.flatnonzero(self._members(plan))
-        ratios = per_cost(self._first + values, self._costs)[members]
-        return self._listed[members[np.argsort(-ratios, kind="stable")]]
+        return self._listed[members[by_worth((self._first + values)[members], self._costs[members])]]
 
     def _proposals(self, plan: Flags, values: Floats) -> Iterator[Flags]:
         """The cheapest to try come first."""

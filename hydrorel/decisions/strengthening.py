@@ -1,11 +1,12 @@
-"""What a retrofit does to a component's chances.
+"""What a retrofit does to a component's state.
 
-Its rate of damage is multiplied by a factor, so its chance q of staying sound becomes q ** factor. Each
-damaged state is split in two: one that the retrofit prevents, and one that it does not. One sample of these
-split states then serves every plan, and plans differ by their effect alone.
+A split state is a pair: the state without the retrofit, and the state with it, which is never worse. One
+sample of split states serves every plan, so that plans differ by their effect alone.
 """
 
+import copy
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -15,44 +16,74 @@ from hydrorel.reliability.mixture import Mixture
 from hydrorel.reliability.random_chances import RandomChances
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Strengthening:
-    """Split states 1 to `kinds` are prevented, and those above are not. With a factor of 0 there are none."""
+    """States rise in severity from 0, which is sound, to `kinds`."""
 
     candidates: int  # the first components
     kinds: int  # of damage
-    factor: float = 0.0
+    # The chances with every candidate strengthened, under the same events. None if they then cannot fail.
+    after: Mixture | RandomChances | None = None
 
-    def after(self, probabilities: Floats) -> Floats:
-        """The chances of components that are strengthened. States are along the last axis."""
-        sound, damaged = probabilities[..., :1], probabilities[..., 1:]
-        sound = sound**self.factor
-        total = damaged.sum(axis=-1, keepdims=True)
-        left = np.minimum((1 - sound) / np.where(total > 0, total, 1), 1)
-        return np.concatenate([sound, damaged * left], axis=-1)
+    def strengthened(self, case: int, component: int) -> Floats:
+        """A candidate's chances in one case of a mixture."""
+        if self.after is None:
+            return np.eye(1, 1 + self.kinds).ravel()
+        assert isinstance(self.after, Mixture)
+        return np.asarray(self.after.cases[case].probabilities[component])
 
     def split(self, chances: Mixture | RandomChances) -> Mixture | RandomChances:
-        if not self.factor:
+        after = self.after
+        if after is None:
             return chances
         if isinstance(chances, Mixture):
-            return Mixture([Components(self._split(c.probabilities)) for c in chances.cases], chances.weights)
-        # Only sampling reads these chances, and it takes no more than a shape from the marginal.
-        return replace(
-            chances,
-            marginal=Components(self._split(chances.marginal.probabilities)),
-            probabilities=lambda uniforms, rng: self._split(chances.probabilities(uniforms, rng)),
-        )
+            assert isinstance(after, Mixture)
+            cases = zip(chances.cases, after.cases, strict=True)
+            split = [Components(self._split(old.probabilities, new.probabilities)) for old, new in cases]
+            return Mixture(split, chances.weights)
+
+        def probabilities(uniforms: Floats, rng: np.random.Generator) -> Floats:
+            assert isinstance(after, RandomChances)
+            same_event = copy.deepcopy(rng)
+            return self._split(
+                chances.probabilities(uniforms, rng), after.probabilities(uniforms, same_event)
+            )
+
+        # This marginal is right for each side of the pairs, which is all that is read from it.
+        marginal = Components(self._split(chances.marginal.probabilities, after.marginal.probabilities))
+        return replace(chances, marginal=marginal, probabilities=probabilities)
+
+    def prevented(self, split_probabilities: Floats) -> Floats:
+        """The fall in the chance of each kind. A lesser kind can rise, by taking a worse one's place."""
+        old, new = np.eye(1 + self.kinds)[self._pairs]
+        return np.asarray(np.einsum("...s,sk->...k", split_probabilities, (old - new)[:, 1:]))
 
     def split_severity(self, severity: Floats) -> Floats:
-        return np.hstack([severity, severity[:, 1:]]) if self.factor else severity
+        return severity[:, self._pairs[0]]
 
     def apply(self, split_states: States, strengthened: Flags) -> States:
         """`strengthened` broadcasts against the states."""
-        remaining = split_states > self.kinds
-        return np.where(remaining, split_states - self.kinds, split_states * ~strengthened).astype(np.uint8)
+        if self.after is None:
+            return np.asarray(split_states * ~strengthened, dtype=np.uint8)
+        old, new = self._pairs
+        return np.asarray(np.where(strengthened, new[split_states], old[split_states]))
 
-    def _split(self, probabilities: Floats) -> Floats:
-        remaining = self.after(probabilities)[..., 1:]
-        return np.concatenate(
-            [probabilities[..., :1], probabilities[..., 1:] - remaining, remaining], axis=-1
-        )
+    @cached_property
+    def _pairs(self) -> States:
+        """Each split state's state without the retrofit, and below it that with the retrofit."""
+        states = range(1 + self.kinds)
+        kept = [0] if self.after is None else states
+        return np.array([(old, new) for new in kept for old in states[new:]], dtype=np.uint8).T
+
+    def _split(self, before: Floats, after: Floats) -> Floats:
+        """Both states come from one uniform number, so a pair's chance is the overlap of two intervals."""
+        old, new = self._pairs
+        (old_top, old_bottom), (new_top, new_bottom) = _intervals(before), _intervals(after)
+        top = np.minimum(old_top[..., old], new_top[..., new])
+        return np.asarray(np.maximum(top - np.maximum(old_bottom[..., old], new_bottom[..., new]), 0))
+
+
+def _intervals(probabilities: Floats) -> tuple[Floats, Floats]:
+    """From the worst state up, which keeps the digits of small chances."""
+    top = np.cumsum(probabilities[..., ::-1], axis=-1)[..., ::-1]
+    return top, np.concatenate([top[..., 1:], np.zeros_like(top[..., :1])], axis=-1)

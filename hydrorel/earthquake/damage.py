@@ -1,7 +1,7 @@
 """The chances of every state of a network's pipes and facilities under one scenario."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -26,6 +26,9 @@ from hydrorel.reliability.components import Components
 from hydrorel.reliability.mixture import Mixture
 from hydrorel.reliability.random_chances import RandomChances
 
+# A study that takes more or less to fail looks for these among the notes.
+ONLY_PIPES_FAIL = "Only pipes fail, not tanks or pumps."
+ONE_REPAIR_A_PIPE = "a pipe takes one at most"
 # The share of the expected repairs that one damage per pipe may leave out without a warning.
 _REPAIRS_LEFT_OUT = 0.2
 
@@ -48,6 +51,9 @@ class Damage:
             return RandomChances(Components(self._mean(self._probabilities)), self._sample, DIMENSIONS)
         ((weights, motion),) = self._quadrature()
         return Mixture([Components(case) for case in self._probabilities(motion)], weights)
+
+    def with_rates_times(self, factor: float) -> "Damage":
+        return replace(self, pipes=replace(self.pipes, factor=factor))
 
     @cached_property
     def mean_rates_per_km(self) -> Floats:
@@ -138,7 +144,7 @@ def _note_rates(damage: Damage, about_pipes: list[str]) -> None:
     counted = damage.chances.marginal.probabilities[: len(rates), 1:][~np.isnan(rates)].sum()
     if counted < (1 - _REPAIRS_LEFT_OUT) * repairs:
         notes.warnings.append(
-            f"The rates imply {repairs:,.1f} repairs, but a pipe takes one at most, which leaves "
+            f"The rates imply {repairs:,.1f} repairs, but {ONE_REPAIR_A_PIPE}, which leaves "
             f"{counted:,.1f}. So the loss is understated. Split long pipes."
         )
     if pipes.shaken.any() and not shaking[pipes.shaken].any():
@@ -147,7 +153,7 @@ def _note_rates(damage: Damage, about_pipes: list[str]) -> None:
 
 def _note_facilities(damage: Damage) -> None:
     if not damage.facilities:
-        damage.notes.assumptions.append("Only pipes fail, not tanks or pumps.")
+        damage.notes.assumptions.append(ONLY_PIPES_FAIL)
         return
     chances = damage.chances.marginal.probabilities[-len(damage.facilities) :, 1]
     states = dict.fromkeys(facility.out_of_service for facility in damage.facilities if facility.is_shaken)

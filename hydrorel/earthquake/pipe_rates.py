@@ -37,6 +37,7 @@ class PipeRates:
     modelled: Flags  # it gives that, or the rate from deformation
     fixed_per_km: Floats  # the rate from shaking of the other pipes; NaN where probabilities are given
     given_leak_and_break: Floats
+    factor: float = 1.0  # on every rate, in the chances alone
 
     def rates(self, motion: Mapping[str, Floats]) -> tuple[Floats, Floats]:
         """From a column per site to a column per pipe, for shaking and for deformation."""
@@ -51,8 +52,13 @@ class PipeRates:
 
     def leak_and_break(self, motion: Mapping[str, Floats]) -> Floats:
         shaking, deformation = self.rates(motion)
-        modelled = np.stack(leak_and_break(shaking, self.length_m, deformation), axis=-1)
-        return np.where(np.isnan(self.fixed_per_km)[:, None], self.given_leak_and_break, modelled)
+        modelled = np.stack(leak_and_break(shaking, self.factor * self.length_m, deformation), axis=-1)
+        given = self.given_leak_and_break
+        if self.factor != 1:
+            # Given probabilities stand for the rate that has their sum.
+            total = np.minimum(given.sum(axis=1, keepdims=True), 1)
+            given = given * (1 - (1 - total) ** self.factor) / np.where(total > 0, total, 1)
+        return np.where(np.isnan(self.fixed_per_km)[:, None], given, modelled)
 
 
 def pipe_rates(

@@ -33,6 +33,7 @@ _NEEDS = {
     "out_of_service": ("facilities", "tank_type", "pump_type"),
 }
 # The options of the site and the fault that each ground-motion model takes.
+_SITE_OPTIONS = ("fault", "site", "bedrock_depth", "vs30")
 _MODEL_OPTIONS = {"campbell1997": ("fault", "site", "bedrock_depth"), "bssa2014": ("fault", "vs30")}
 
 
@@ -107,8 +108,7 @@ class Scenario:
         self._check_values()
 
     def given(self, name: str) -> bool:
-        value = getattr(self, name)
-        return bool(value) if name == "scatter" else value is not None
+        return _is_given(name, getattr(self, name))
 
     @property
     def files(self) -> tuple[object, ...]:
@@ -132,25 +132,12 @@ class Scenario:
         for what, rivals in _RIVALS.items():
             if len(given := [flag(name) for name in rivals if self.given(name)]) > 1:
                 raise InputError(f"{' and '.join(given)} each set {what}. Give one of them.")
-        for name, needs in _NEEDS.items():
-            if self.given(name) and not any(map(self.given, needs)):
-                raise InputError(f"{flag(name)} has no effect without {' or '.join(map(flag, needs))}.")
-        for name in ("magnitude_range", "magnitude_slope"):
-            if self.given(name) and not self.is_uncertain:
-                raise InputError(f"{flag(name)} has no effect without --magnitude uncertain.")
-        if self.given("shakemap_uncertainty") and not self.scatter:
-            raise InputError("--shakemap-uncertainty has no effect without --scatter.")
+        if not callable(self.ground_motion):
+            check_choice("--ground-motion", self.ground_motion or GROUND_MOTIONS[0], GROUND_MOTIONS)
+        for reason in idle_options(vars(self)).values():
+            raise InputError(reason)
         if self.given("repair_rate") and self.pipes is None and self.fragility not in (None, "isoyama"):
             raise InputError("--repair-rate takes the place of --fragility. Give one of them.")
-
-        model = self.ground_motion or GROUND_MOTIONS[0]
-        if not callable(model):
-            check_choice("--ground-motion", model, GROUND_MOTIONS)
-        taken = ("vs30",) if callable(model) else _MODEL_OPTIONS[model]
-        for name in ("fault", "site", "bedrock_depth", "vs30"):
-            if self.given(name) and name not in taken:
-                whose = "A ground-motion function" if callable(model) else f"--ground-motion {model}"
-                raise InputError(f"{whose} takes no {flag(name)}, only {', '.join(map(flag, taken))}.")
 
     def _check_values(self) -> None:
         ranges = {
@@ -189,3 +176,27 @@ class Scenario:
                 raise InputError(
                     f"--magnitude-range must rise, from above 0 to 10 at most, not {low:g},{high:g}."
                 )
+
+
+def idle_options(options: Mapping[str, Any]) -> dict[str, str]:
+    """The options that are given but have no effect beside the others, each with the reason."""
+    given = [name for name, value in options.items() if _is_given(name, value)]
+    idle = {}
+    magnitude, model = options.get("magnitude"), options.get("ground_motion") or GROUND_MOTIONS[0]
+    if not (isinstance(magnitude, str) and magnitude == UNCERTAIN):
+        for name in ("magnitude_range", "magnitude_slope"):
+            idle[name] = f"{flag(name)} has no effect without --magnitude uncertain."
+    if "scatter" not in given:
+        idle["shakemap_uncertainty"] = "--shakemap-uncertainty has no effect without --scatter."
+    taken = ("vs30",) if callable(model) else _MODEL_OPTIONS.get(str(model), _SITE_OPTIONS)
+    whose = "A ground-motion function" if callable(model) else f"--ground-motion {model}"
+    for name in set(_SITE_OPTIONS) - set(taken):
+        idle[name] = f"{whose} takes no {flag(name)}, only {', '.join(map(flag, taken))}."
+    for name, needs in _NEEDS.items():
+        if set(needs).isdisjoint(given):
+            idle[name] = f"{flag(name)} has no effect without {' or '.join(map(flag, needs))}."
+    return {name: idle[name] for name in given if name in idle}
+
+
+def _is_given(name: str, value: Any) -> bool:
+    return bool(value) if name == "scatter" else value is not None

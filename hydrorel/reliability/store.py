@@ -41,7 +41,10 @@ class Store:
 
     @classmethod
     def open(cls, folder: Path, identity: Mapping[str, str], origin: Floats, durable: bool = True) -> "Store":
-        """`identity` holds, in words, everything but the state that a row depends on."""
+        """`identity` holds, in words, everything but the state that a row depends on.
+
+        A mismatch names the first part that differs, since later ones may follow from it.
+        """
         try:
             folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
@@ -55,7 +58,7 @@ class Store:
         ]
         if differences:
             raise InputError(
-                f"The store {folder} holds states of another study: {'; '.join(differences)}. "
+                f"The store {folder} holds states of another study: {differences[0]}. "
                 "It is left as it is. Give --store another folder."
             )
         return cls(folder, kept_origin, durable)

@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from hydrorel.arrays import Floats
+from hydrorel.arrays import Flags, Floats
 from hydrorel.decisions.benefits import FEWEST_PAIRS
 from hydrorel.decisions.exact import reachable
 from hydrorel.decisions.memo import Memo
+from hydrorel.decisions.strengthening import Strengthening
 from hydrorel.earthquake.damage import assess
 from hydrorel.earthquake.notes import Notes, count_pipes, named
 from hydrorel.earthquake.scenario import Scenario
@@ -39,6 +40,8 @@ _METHODS = ("hybrid", "full", "mc")
 _FEW_STATES = 20_000
 _DEFAULT_SOLVES_PER_PIPE = 32
 _FEWEST_FOR_CHECK = 256
+# A cost above this, for each km, is no weighted length.
+_MONEY_PER_KM = 100
 
 
 @dataclass(frozen=True)
@@ -101,6 +104,29 @@ class Setting:
                 self._runs = StoredRuns(self._case.open_store(running.store), service, crew)
             limit = self.plan.budget + KINDS * self.pipes if self.exact else self.solves_for_benefits
             yield Memo(Job.watching(service, service.intact), self._runs or crew, limit, advance)
+
+    def strengthening(self, rate_factor: float = 0) -> Strengthening:
+        after = self._case.damage.with_rates_times(rate_factor).chances if rate_factor else None
+        return Strengthening(self.pipes, KINDS, after)
+
+    def check_budget(self, budget: float) -> None:
+        """Refuse a budget in money if some pipes cost their length in km, which would make them free."""
+        table, km = self._case.damage.table, self.network.length_m / 1000
+        lacking = ~table.given("cost") & (self.chances.marginal.probabilities[: self.pipes, 0] < 1)
+        if lacking.any() and ((self.costs > _MONEY_PER_KM * km) & (self.costs <= budget)).any():
+            raise InputError(
+                f"{table.name} gives costs in money, but none for {count_pipes(lacking)} that can fail "
+                f"({named(self.network.pipe_ids, lacking)}). Give every pipe a cost: one above --budget "
+                "rules it out."
+            )
+
+    def note_precision(self, imprecise: Flags, most_pairs: int) -> None:
+        if imprecise.any() and (precision := self._call.arguments["precision"]):
+            self.notes.warnings.append(
+                f"The benefits of {count_pipes(imprecise)} fall short of --precision ({precision:g}), within "
+                f"--max-states ({self.plan.budget:,}) and the limit of {most_pairs:,} pairs each. Their "
+                "error bars say by how much."
+            )
 
     def pipe_columns(self) -> dict[str, Floats]:
         probabilities = self.chances.marginal.probabilities[: self.pipes]

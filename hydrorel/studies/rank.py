@@ -8,10 +8,9 @@ from hydrorel.arrays import Floats
 from hydrorel.decisions.benefits import Benefits
 from hydrorel.decisions.comparison import compare
 from hydrorel.decisions.exact import EveryPlan
-from hydrorel.decisions.knapsack import per_cost
+from hydrorel.decisions.knapsack import by_worth
 from hydrorel.decisions.memo import Memo
 from hydrorel.decisions.search import NOISE
-from hydrorel.decisions.strengthening import Strengthening
 from hydrorel.errors import check_choice
 from hydrorel.hydraulics.settings import DEFAULT_LEAK_RATIO
 from hydrorel.network.reader import Model
@@ -19,10 +18,9 @@ from hydrorel.network.table_cells import Table
 from hydrorel.reliability.mixture import Mixture
 from hydrorel.reliability.plan import DEFAULT_TOLERANCE
 from hydrorel.reliability.statistics import Z_95
-from hydrorel.report import text
 from hydrorel.studies.call import Call
 from hydrorel.studies.damage_options import takes_damage_options
-from hydrorel.studies.decision import KINDS, Mean, Setting
+from hydrorel.studies.decision import Mean, Setting
 from hydrorel.studies.rank_result import RankResult
 from hydrorel.studies.result import FilePath, by_id, deliver
 from hydrorel.studies.running import Scheduler
@@ -81,7 +79,7 @@ def rank(
         before, benefits, half_widths = find(setting, memo, divisors, precision)
         leak, broken = memo.alone(setting.pipes).T
 
-    order = np.lexsort((-benefits, -per_cost(benefits, divisors)))
+    order = by_worth(benefits, divisors)
     columns = {
         "rank": np.argsort(order) + 1,
         "benefit": benefits,
@@ -100,7 +98,7 @@ def rank(
 
 def _exactly(setting: Setting, memo: Memo, divisors: Floats, precision: float) -> tuple[Mean, Floats, Floats]:
     assert isinstance(setting.chances, Mixture)
-    plans = EveryPlan.of(setting.chances, memo, Strengthening(setting.pipes, KINDS))
+    plans = EveryPlan.of(setting.chances, memo, setting.strengthening())
     return Mean(float(plans.means[0]), float(plans.unknown[0]) / Z_95), *plans.benefits(setting.pipes)
 
 
@@ -113,14 +111,10 @@ def _by_pairs(
         own = np.maximum(np.abs(benefits), least * divisors)
         return np.asarray(np.maximum(precision * own, NOISE * paired.prevented.sum(axis=1)))
 
-    strengthening, budget = Strengthening(setting.pipes, KINDS), setting.plan.budget
+    strengthening, budget = setting.strengthening(), setting.plan.budget
     paired = Benefits(setting.chances, memo, strengthening, setting.plan)
     estimates, imprecise = paired.refine(paired.everyone, paired.nothing, allowed, memo.limit)
-    if imprecise.any() and precision:
-        setting.notes.warnings.append(
-            f"The benefits of {text.count(int(imprecise.sum()), 'pipe')} fall short of --precision "
-            f"({precision:g}) within --max-states ({budget:,}). Their error bars say by how much."
-        )
+    setting.note_precision(imprecise, paired.most_pairs)
     memo.limit = budget
     analysis = compare(
         setting.chances, memo, strengthening, [], setting.plan, budget - memo.spent, paired.largest_losses

@@ -10,10 +10,11 @@ from hydrorel.arrays import Floats, Ints
 from hydrorel.decisions.benefits import Benefits
 from hydrorel.decisions.comparison import compare
 from hydrorel.decisions.exact import EveryPlan
-from hydrorel.decisions.knapsack import fits, per_cost
+from hydrorel.decisions.knapsack import by_worth, fits
 from hydrorel.decisions.memo import Memo
 from hydrorel.decisions.search import Search
 from hydrorel.decisions.strengthening import Strengthening
+from hydrorel.earthquake.notes import named
 from hydrorel.errors import InputError, check_number
 from hydrorel.hydraulics.settings import DEFAULT_LEAK_RATIO
 from hydrorel.network.reader import Model
@@ -23,7 +24,7 @@ from hydrorel.reliability.plan import DEFAULT_TOLERANCE
 from hydrorel.reliability.statistics import Z_95
 from hydrorel.studies.call import Call
 from hydrorel.studies.damage_options import takes_damage_options
-from hydrorel.studies.decision import KINDS, Mean, Setting
+from hydrorel.studies.decision import Mean, Setting
 from hydrorel.studies.result import FilePath, by_id, deliver
 from hydrorel.studies.retrofit_result import RetrofitResult
 from hydrorel.studies.running import Scheduler
@@ -85,14 +86,15 @@ def retrofit(
     if rate_factor == 1:
         raise InputError("With --rate-factor 1 a retrofit changes nothing. Give a factor below 1.")
     setting = Setting(call, damage, RetrofitResult, _CHECK_SHARE)
-    strengthening = Strengthening(setting.pipes, KINDS, rate_factor)
+    setting.check_budget(budget)
+    strengthening = setting.strengthening(rate_factor)
     with setting.solving() as memo:
         choose = _exactly if setting.exact else _by_search
         choice = choose(setting, memo, strengthening, budget, precision)
 
     order, ids = choice.order, setting.network.pipe_ids
     steps, spent = _steps(setting.costs[order]), np.cumsum([0, *setting.costs[order]])
-    _note_plan(setting, choice, budget, rate_factor)
+    _note_plan(setting, choice, strengthening, budget, rate_factor)
     place = pd.Series(np.arange(1, len(order) + 1), order, dtype=object).reindex(range(len(ids)))
     columns = {
         "chosen": place.notna().to_numpy(),
@@ -102,7 +104,7 @@ def retrofit(
         **setting.pipe_columns(),
     }
     rest = np.setdiff1d(np.arange(len(ids)), order)
-    rest = rest[np.argsort(-per_cost(choice.benefits, setting.costs)[rest], kind="stable")]
+    rest = rest[by_worth(choice.benefits[rest], setting.costs[rest])]
     curve = {"cost": spent[steps], "pipe_count": steps, "mean": choice.means, "standard_error": choice.errors}
     result = RetrofitResult(
         **setting.fields(memo, Mean(float(choice.means[0]), float(choice.errors[0]))),
@@ -146,6 +148,12 @@ def _by_search(
     paired = Benefits(setting.chances, memo, strengthening, setting.plan)
     search = Search(paired, setting.costs, budget, precision)
     order, components = search.run(), np.arange(len(setting.chances.marginal))
+    setting.note_precision(search.imprecise, paired.most_pairs)
+    if search.out_of_states:
+        setting.notes.warnings.append(
+            f"The search used up its share of --max-states ({setting.plan.budget:,}), so more might find a "
+            "better plan. The gain reported for this one holds."
+        )
     plans = [np.isin(components, order[:count]) for count in _steps(setting.costs[order])[1:]]
     memo.limit = setting.plan.budget
     analysis = compare(
@@ -164,10 +172,18 @@ def _by_search(
     return _Choice(order, first.mean, first.half_width + first.unknown, means, errors, gains, gain_errors)
 
 
-def _note_plan(setting: Setting, choice: _Choice, budget: float, rate_factor: float) -> None:
+def _note_plan(
+    setting: Setting, choice: _Choice, strengthening: Strengthening, budget: float, rate_factor: float
+) -> None:
     notes = setting.notes
     effect = f"has {rate_factor:g} times its repair rate" if rate_factor else "cannot fail"
     notes.assumptions.append(f"A retrofitted pipe {effect}, and keeps its diameter and roughness.")
+    after = strengthening.after
+    if after and (sure := after.marginal.probabilities[: setting.pipes, 0] == 0).any():
+        notes.warnings.append(
+            f"These pipes are sure to fail even if retrofitted: {named(setting.network.pipe_ids, sure)}. No "
+            "--rate-factor lowers a given probability of 1."
+        )
     if not fits(setting.costs.min(), budget):
         notes.warnings.append(
             f"--budget {budget:g} buys no pipe: the cheapest costs {setting.costs.min():.3g}."

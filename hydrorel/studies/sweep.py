@@ -1,17 +1,17 @@
 """One study over a grid of options, whose cases share their solves."""
 
 import contextlib
-import re
 import tempfile
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from hydrorel.earthquake.damage import assess
-from hydrorel.earthquake.scenario import Scenario
-from hydrorel.errors import InputError, SolveError, check_number
+from hydrorel.earthquake.scenario import Scenario, idle_options
+from hydrorel.errors import InputError, SolveError, check_number, flag
 from hydrorel.hydraulics.settings import DEFAULT_LEAK_RATIO, choose_settings
 from hydrorel.network.model import Network
 from hydrorel.network.reader import Model, read_network
@@ -28,6 +28,7 @@ from hydrorel.studies.damage_options import takes_damage_options
 from hydrorel.studies.estimate import choose_plan, how_reused
 from hydrorel.studies.grid import Point, grid
 from hydrorel.studies.options import Names
+from hydrorel.studies.recording import identity
 from hydrorel.studies.result import FilePath, check_out, deliver
 from hydrorel.studies.running import Running, Scheduler
 from hydrorel.studies.sweep_result import SweepCase, SweepResult
@@ -67,7 +68,7 @@ def sweep(
     """
     call = Call.of("sweep", locals())
     points = grid({**damage, **{name: call.arguments[name] for name in (*_HYDRAULIC, "theta")}})
-    scenarios = []
+    points, scenarios = _without_idle_options(points), []
     for point in points:
         with _naming(point):
             scenarios.append(Scenario.of({name: point.options[name] for name in damage}))
@@ -122,6 +123,21 @@ def _naming(point: Point) -> Iterator[None]:
         raise type(error)(f"With {point}: {error}") from None
 
 
+def _without_idle_options(points: Sequence[Point]) -> list[Point]:
+    """An option may suit only some cases, as --vs30 does. One that suits none stays, to be refused."""
+    idle = [idle_options(point.options).keys() for point in points]
+    used = {
+        name
+        for point, names in zip(points, idle, strict=True)
+        for name, value in point.options.items()
+        if value is not None and value is not False and name not in names
+    }
+    return [
+        replace(point, options=point.options | dict.fromkeys(names & used))
+        for point, names in zip(points, idle, strict=True)
+    ]
+
+
 def _cases(
     model: Model, encoding: str | None, points: Sequence[Point], scenarios: Sequence[Scenario], plan: Plan
 ) -> list[Case]:
@@ -148,19 +164,15 @@ def _stores(folder: Path | None, points: Sequence[Point], cases: Sequence[Case])
     """One for each set of hydraulic options. Where those vary, each is a folder within the one given."""
     with contextlib.ExitStack() as stack:
         root = folder or Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="hydrorel-")))
-        names = [
-            "_".join(
-                f"{name}={_file_name(point.labels[name])}" for name in _HYDRAULIC if name in point.labels
-            )
-            for point in points
-        ]
-        firsts = dict(reversed(list(zip(names, cases, strict=True))))
-        stores = {name: case.open_store(root / name, durable=bool(folder)) for name, case in firsts.items()}
-        yield [stores[name] for name in names]
-
-
-def _file_name(label: object) -> str:
-    return re.sub(r"[^\w.]", "-", f"{label:.15g}" if isinstance(label, float) else str(label))
+        varied = [name for name in _HYDRAULIC if name in points[0].labels]
+        # By the settings themselves: a label can be any text, and two may stand for one value.
+        identities = [identity(case.evaluator) for case in cases]
+        stores: dict[str, Store] = {}
+        for case, own in zip(cases, identities, strict=True):
+            if str(own) not in stores:
+                parts = (f"{name}={own[flag(name)].removesuffix('.0').replace(':', '-')}" for name in varied)
+                stores[str(own)] = case.open_store(root / "_".join(parts), durable=bool(folder))
+        yield [stores[str(own)] for own in identities]
 
 
 def _table(results: Sequence[SweepCase], analyses: Sequence[Analysis]) -> pd.DataFrame:
