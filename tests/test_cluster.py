@@ -1,5 +1,6 @@
 """A real Dask cluster of two worker processes, on loopback."""
 
+import functools
 import os
 import signal
 import socket
@@ -11,8 +12,9 @@ import dask
 import numpy as np
 import pytest
 from common import shipped
-from distributed import Client, LocalCluster
+from distributed import Client, LocalCluster, get_task_stream
 from models import TWENTY
+from road_models import VALLEY, VALLEY_FILES
 from toy_systems import Chain, study
 
 import hydrorel
@@ -63,6 +65,17 @@ def test_an_address_from_the_command_line_with_a_store(client, cli, tmp_path):
     remote = cli(*arguments, "--scheduler", client.scheduler.address, "--store", tmp_path)
     assert remote[:2] == cli(*arguments, "--workers", 1)[:2]
     assert client.status == "running"
+
+
+def test_the_screens_and_the_roads_give_a_plain_runs_result(client):
+    for analysis in (
+        functools.partial(hydrorel.srm, TWENTY, magnitude=7, tolerance=0.01),
+        functools.partial(hydrorel.maxflow, TWENTY, broken=[1, 4], samples=50),
+        functools.partial(hydrorel.roads.reliability, *VALLEY_FILES, closures=VALLEY / "structures.csv"),
+    ):
+        with get_task_stream(client) as tasks:
+            assert analysis(scheduler=client).to_dict() == analysis(workers=1).to_dict()
+        assert tasks.data
 
 
 def test_a_state_that_kills_its_worker_is_named(client):

@@ -2,30 +2,42 @@
 
 import inspect
 import re
+import shutil
 import subprocess
 import sys
 import zipfile
 
+import pandas as pd
 import pytest
-from models import ROOT, TWENTY, run
+from models import ELEVEN, ROOT, TWENTY, run
 
 import hydrorel
 
 
-@pytest.mark.parametrize(("page", "start"), [("README.md", b"0.96"), ("docs/hazard.md", b"models/twenty")])
-def test_a_page_word_for_word(tmp_path, page, start):
-    def blocks(language):
-        return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
-
-    for block in blocks("console"):
+@pytest.mark.parametrize(
+    ("page", "printed", "written"),
+    [
+        ("README.md", "0.96", "results/report.html"),
+        ("docs/hazard.md", "models/twenty", "models/twenty_pipe.inp"),
+        ("docs/decisions.md", "magnitude fragility", "sweep.png"),
+        ("docs/tutorial.md", "", "plan/pipes.geojson"),
+    ],
+)
+def test_a_page_word_for_word(cli, capsys, monkeypatch, tmp_path, page, printed, written):
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(ELEVEN, "model.inp")
+    text = (ROOT / page).read_text("utf-8")
+    for language, block in re.findall(r"```(console|python)\n(.*?)```", text, re.DOTALL):
+        if language == "python":
+            exec(block, {})
+            assert capsys.readouterr().out.lstrip().startswith(printed)
         for step in block.split("$ hydrorel ")[1:]:
             arguments, _, shown = step.partition("\n")
-            finished = run(*arguments.split(), cwd=tmp_path)
-            assert finished.returncode == 0, finished.stderr
+            code, output, errors = cli(*arguments.split())
+            assert code == 0, errors
             # A sample's last digits may move with SciPy's random numbers.
-            assert re.sub(r"\d", "0", finished.stdout).startswith(re.sub(r"\d", "0", shown))
-    (script,) = blocks("python")
-    assert subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path).startswith(start)
+            assert re.sub(r"\d", "0", output).startswith(re.sub(r"\d", "0", shown))
+    assert (tmp_path / written).stat().st_size
 
 
 @pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.stem)
@@ -38,8 +50,12 @@ def test_examples(script, tmp_path):
 def test_the_reference_names_every_option_and_key():
     reference = (ROOT / "docs/reference.md").read_text("utf-8")
     pgv = {"pgv": 9}
+    one_pipe = {"pipes": pd.DataFrame({"pipe": ["P1"], "p_break": [0.1]}), "workers": 1}
     for study, options in (
-        (hydrorel.msr, pgv),
+        (hydrorel.msr, one_pipe),
+        (hydrorel.sweep, {**one_pipe, "theta": [0.1, 0.2]}),
+        (hydrorel.rank, one_pipe),
+        (hydrorel.retrofit, {**one_pipe, "budget": 5}),
         (hydrorel.hazard, pgv),
         (hydrorel.solve, {}),
         (hydrorel.check, {}),
@@ -49,7 +65,7 @@ def test_the_reference_names_every_option_and_key():
         assert [key for key in study(TWENTY, **options).to_dict() if f"`{key}`" not in reference] == []
 
 
-def test_a_wheel_holds_the_example_models(tmp_path):
+def test_a_wheel_holds_the_example_models_and_the_reports_template(tmp_path):
     subprocess.run(
         [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True
     )
@@ -57,4 +73,6 @@ def test_a_wheel_holds_the_example_models(tmp_path):
         wheel.extractall(tmp_path / "site")
     (tmp_path / "site/hydrorel/inp_models/marker.inp").touch()  # shows that this copy runs, not the checkout
     assert run("examples", "models", cwd=tmp_path / "site").stdout.count("\n") == 4
-    assert "Expected" in run("msr", "models/eleven_pipe.inp", "--magnitude", 7, cwd=tmp_path / "site").stdout
+    study = "msr", "models/eleven_pipe.inp", "--magnitude", 7, "--workers", 1, "--out", tmp_path / "out"
+    assert "Expected" in run(*study, cwd=tmp_path / "site").stdout
+    assert (tmp_path / "out/report.html").exists()

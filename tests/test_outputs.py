@@ -55,8 +55,16 @@ def test_geojson_has_the_drawing_and_the_tables_values(write, tmp_path):
     assert "for want of coordinates: 1 node" in (tmp_path / "out/report.html").read_text("utf-8")
 
 
-def test_crs_alone_gives_longitude_and_latitude(tmp_path):
-    assert hydrorel.hazard(TOWN, pgv=30, crs="EPSG:27700", out=tmp_path).warnings == []
+@pytest.mark.parametrize(
+    ("study", "options"),
+    [
+        ("hazard", {"pgv": 30}),
+        ("solve", {}),
+        ("maxflow", {"broken": 1, "supply": "unlimited", "capacity": "unlimited", "workers": 1}),
+    ],
+)
+def test_crs_alone_gives_longitude_and_latitude(tmp_path, study, options):
+    assert getattr(hydrorel, study)(TOWN, crs="EPSG:27700", out=tmp_path, **options).warnings == []
     end = features(tmp_path / "pipes.geojson")["P7"]["geometry"]["coordinates"][-1]
     latitude, longitude = pyproj.Transformer.from_crs("EPSG:27700", "EPSG:4326").transform(2150, 50)
     assert end == pytest.approx([longitude, latitude], abs=1e-7)
@@ -96,17 +104,23 @@ def test_other_files_are_left_alone_and_an_earlier_analysis_is_named(cli, tmp_pa
     _, _, errors = cli("check", TOWN, "--out", tmp_path)
     after = contents(tmp_path)
     assert {name for name in after if after[name] != before[name]} == {"summary.json", "report.html"}
-    left = "also holds pipes.csv, nodes.csv, pipes.geojson, nodes.geojson, which"
+    left = "also holds pipes.csv, pipes.geojson, nodes.csv, nodes.geojson, from an earlier"
     assert left in errors
     assert left in after["report.html"].decode()
     assert left in json.loads(after["summary.json"])["warnings"][0]
+    assert cli("solve", TOWN, "--out", tmp_path)[::2] == (0, "")
+    assert contents(tmp_path) == before
 
 
-def test_the_users_own_pipe_table_is_not_taken_for_a_result(tmp_path):
+@pytest.mark.parametrize("earlier", [None, hydrorel.check, hydrorel.solve])
+def test_the_users_own_or_edited_table_is_not_taken_for_a_result(tmp_path, earlier):
+    if earlier:
+        earlier(TOWN, out=tmp_path)
     (tmp_path / "pipes.csv").write_text("mine")
+    before = contents(tmp_path)
     with pytest.raises(hydrorel.InputError, match="not an earlier result"):
         hydrorel.solve(TOWN, out=tmp_path)
-    assert contents(tmp_path) == {"pipes.csv": b"mine"}
+    assert contents(tmp_path) == before
 
 
 def test_a_full_disk_leaves_the_earlier_result_whole(tmp_path, monkeypatch):

@@ -50,7 +50,7 @@ def test_the_coverage_curve(tmp_path):
         == result.curve[["fraction", "mean"]].values.tolist()
     )
     assert first_row(result, "Weak points")["Pipe"] == result.pipes.cut_probability.idxmax()
-    assert list(plots(result)) == ["reliability", "cut", "coverage", "supply"]
+    assert list(plots(result)) == ["reliability", "cut", "coverage", "cdf", "supply"]
 
 
 @pytest.mark.parametrize("screen", ["maxflow", "srm"])

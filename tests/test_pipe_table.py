@@ -98,6 +98,7 @@ def test_another_column_is_named_in_a_warning(write, network):
         ("pipe,distance_km\nP4,3,5\n", "under no heading"),
         ('pipe,distance_km\nP4,"1,250"\n', "two ways"),
         ("pipe;distance_km\nP4;1,5\nP5;1.250\n", "mixes commas"),
+        ("pipe;cost\nP4;1.200\n", "two ways"),
         ("pipe,distance_km\nP4,-3\n", "from 0 to 20000"),
         ("pipe,distance_km\nP4,nan\n", "not 'nan'"),
         ("pipe,p_leak\nP4,25\n", "from 0 to 1"),

@@ -14,7 +14,8 @@ from road_models import FORK, FORK_TRIPS, VALLEY, VALLEY_FILES, closed, net, tab
 from scipy.stats import binomtest, multivariate_normal, norm
 
 from hydrorel import roads
-from hydrorel.traffic import model, routing
+from hydrorel.compiled import compiled
+from hydrorel.traffic import model
 
 MANY = 50_000
 ONE_TRIP = trips(("A", "B", 1))
@@ -48,7 +49,7 @@ def test_two_parallel_links_share_as_the_binary_probit():
 def test_one_road_cancels_as_the_normal_tail(wait):
     result = roads.assign(net(("A", "B", 10)), ONE_TRIP, closures=closed(("A", "B", wait)), increments=MANY)
     assert result.cancelled_trips == share(norm.sf((5 - wait) / 2))
-    assert result.baseline_cancelled_trips == share(norm.sf(2.5))
+    assert result.normal_cancelled_trips == share(norm.sf(2.5))
     assert result.waited_trips == approx((1 - result.cancelled_trips) * (wait > 0))
     assert (result.mean_time, result.normal_mean_time) == approx((10 + wait, 10))
 
@@ -121,7 +122,7 @@ def test_centroids_connectors_trips_within_a_zone_and_pairs_with_no_route():
         result = roads.assign(links, demand, centroids=centroids, detour_limit=9)
         assert result.links.flow.tolist() == [20, 30, 10, 10]
     assert (result.intrazonal_trips, result.unroutable_trips, result.assigned_trips) == (7, 3, 67)
-    assert (result.cancelled_trips, result.baseline_cancelled_trips) == (3, 3)
+    assert (result.cancelled_trips, result.normal_cancelled_trips) == (3, 3)
     assert "no route even with no closure for 1 pair: B to A" in result.warnings[0]
 
 
@@ -160,7 +161,7 @@ def test_random_networks_agree_with_networkx_and_conserve_trips(case):
     assert result.links.flow.tolist() == approx(flows, abs=1e-9)
     assert result.links.normal_flow.tolist() == approx(normal_flows, abs=1e-9)
     assert pairs.cancelled_trips.to_dict() == approx(cancelled)
-    assert pairs.baseline_cancelled_trips.to_dict() == approx(baseline)
+    assert pairs.normal_cancelled_trips.to_dict() == approx(baseline)
     assert pairs.waited_trips.to_dict() == approx(waited)
     assert (pairs.mean_time.fillna(0) * made).to_dict() == approx(spent)
 
@@ -179,7 +180,7 @@ def test_closures_and_the_baseline_see_the_same_random_numbers():
     normal = roads.assign(*VALLEY_FILES, seed=3, detour_limit=1.2)
     degraded = roads.assign(*VALLEY_FILES, closures=VALLEY / "quake.csv", seed=3, detour_limit=1.2)
     assert degraded.links.normal_flow.equals(normal.links.flow)
-    assert degraded.baseline_cancelled_trips == normal.cancelled_trips > 0
+    assert degraded.normal_cancelled_trips == normal.cancelled_trips > 0
     assert (degraded.pairs.cancelled_trips >= normal.pairs.cancelled_trips).all()
     assert roads.assign(*VALLEY_FILES, seed=4, detour_limit=1.2).cancelled_trips != normal.cancelled_trips
 
@@ -235,4 +236,4 @@ def test_code_compiles_where_no_folder_can_hold_its_cache(monkeypatch):
     monkeypatch.setattr(numba.core.caching.CacheImpl, "_locator_classes", [])
     with pytest.raises(RuntimeError, match="no locator"):
         numba.njit(cache=True)(lambda: 7)
-    assert routing._compiled(lambda: 7)() == 7
+    assert compiled(lambda: 7)() == 7

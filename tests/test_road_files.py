@@ -196,7 +196,7 @@ def test_json_and_files_are_the_twins_result_and_the_manual_names_every_key(cli,
         json.loads(output, parse_constant=pytest.fail),
         getattr(roads, name)(*VALLEY_FILES, **options),
     )
-    assert (code, errors, document) == (0, "", twin.to_dict())
+    assert (code, errors, document) == (0, "".join(f"Warning: {w}\n" for w in twin.warnings), twin.to_dict())
     assert json.loads((tmp_path / "summary.json").read_text()) == document
     saved = pd.read_csv(tmp_path / "pairs.csv")
     pd.testing.assert_frame_equal(saved, pd.DataFrame(document["pairs"]))

@@ -31,7 +31,7 @@ def test_given_probabilities_leave_the_rest_to_the_normal_network():
     assert result.pairs.reliability.to_dict() == approx({("A", "B"): 0.8, ("B", "D"): 0.7})
     assert result.pairs.standard_error.tolist() == approx([0, 0])
     assert result.states.probability.to_dict() == approx(
-        {"detour": 0.1, "both": 0.2, "end": 0.3, "no closure": 0.4}
+        {"detour": 0.1, "both": 0.2, "end": 0.3, "(none of these)": 0.4}
     )
     assert result.states.cancelled_trips.tolist() == approx([0, 100, 50, 0])
     assert (result.cancelled_trips, result.cancelled_standard_error) == approx((35, 0))
@@ -44,7 +44,7 @@ def test_without_probabilities_a_state_weighs_as_its_longest_closure():
     states = table("state from to duration", (1, "A", "B", 300), (1, "A", "C", 20), (2, "B", "D", 100))
     result = reliability(states=states, beta=0)
     assert result.pairs.reliability.tolist() == approx([0.25, 0.75])
-    assert "given that some road is closed" in result.assumptions[0]
+    assert "given that some road is closed" in result.warnings[0]
 
 
 def test_closures_beside_states_hold_in_every_state():
@@ -52,7 +52,22 @@ def test_closures_beside_states_hold_in_every_state():
     assert reliability(states=states, beta=0).pairs.reliability.tolist() == [1, 1]
     result = reliability(states=states, closures=closed(("A", "C", None), ("B", "D", 6)), beta=0)
     assert result.pairs.reliability.tolist() == approx([0.75, 0])
-    assert result.baseline_cancelled_trips == 0
+    assert result.normal_cancelled_trips == 0
+    assert result.states.closed_links.to_dict() == {"x": 3, "(none of these)": 2}
+
+
+def test_a_verdict_that_few_increments_leave_open_is_warned_of():
+    def warned(increments):
+        result = reliability(states=patterns(("x", 0.5, "A", "B", None)), increments=increments, theta=0.4)
+        return any("may be out of order" in warning for warning in result.warnings)
+
+    # The detour of 14 +/- 2 is over its limit of 15 for 31% of the drivers.
+    assert (warned(20), warned(2000)) == (True, False)
+
+
+def test_one_state_is_not_taken_for_independent_closures():
+    with pytest.raises(InputError, match="probability of one state"):
+        reliability(closures=patterns(("x", 0.3, "A", "B", None), ("x", 0.3, "A", "C", None)))
 
 
 def test_more_patterns_than_a_batch_or_a_byte_holds():
@@ -155,7 +170,7 @@ def test_bounds_and_intervals_hold_the_brute_force(brute_force, options):
         [1 - result.enumerated_probability] * 16
     )
     assert result.cancelled_lower_bound < brute_force[1] < result.cancelled_upper_bound
-    assert result.warnings[0].startswith("On the share of all trips that is made")
+    assert result.warnings[-1].startswith("On the share of all trips that is made")
 
 
 def test_the_sampler_finds_a_long_chain_s_product():

@@ -129,7 +129,7 @@ def test_msr_does_not_import_numba():
 
 def test_the_manual_runs_word_for_word(cli, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("hydrorel.studies.estimate.default_workers", lambda: 1)
+    monkeypatch.setattr("hydrorel.studies.running.default_workers", lambda: 1)
     hydrorel.examples("models")
     (session,), (script,) = (
         re.findall(rf"```{language}\n(.*?)```", MANUAL.read_text("utf-8"), re.DOTALL)

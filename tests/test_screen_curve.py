@@ -75,3 +75,17 @@ def test_a_huge_supply_or_capacity_is_an_unlimited_one():
     means = [share(connected(out)) for out in itertools.combinations(PIPES, 2)]
     assert huge.curve["mean"][0] == pytest.approx(np.mean(means))
     assert "unlimited from 2 sources" in str(huge)
+
+
+def test_every_sampled_mean_is_printed_with_its_error():
+    nodes = table("node", region={"J5": "hill"})
+    result = hydrorel.maxflow(TOWN, broken="1,3", samples=20, lose="R1", nodes=nodes, workers=1, **AMPLE)
+    rows = [line for line in str(result).splitlines() if line.startswith(("  1 (", "  3 ("))]
+    assert [row.count("+/-") for row in rows] == [0, 2] * 3
+    line = result.plot("cdf").axes[0].lines[0]
+    assert line.get_ydata()[1:-1].tolist() == pytest.approx(result.curve.cdf[0].tolist())
+
+
+def test_a_share_that_rounds_to_no_pipe_is_refused():
+    with pytest.raises(hydrorel.InputError, match="none would be out"):
+        hydrorel.maxflow(TOWN, fractions="1%,50%")

@@ -240,3 +240,24 @@ def test_repairs_beyond_a_pipes_first_matter_only_if_leaks_do_no_harm():
         return any("the loss is understated" in warning for warning in result.warnings)
 
     assert (warns(), warns(breaks_only=True)) == (False, True)
+
+
+def test_a_flow_control_valve_limits_no_flow_backwards(write):
+    model = write(FORK.replace("to_big hub big 100 200 120", "[VALVES]\nV big hub 200 FCV 2\n[PIPES]"))
+    assert litres(run(hydrorel.maxflow, model))["big"] == 6
+
+
+@pytest.mark.parametrize(
+    ("option", "key", "column", "name"),
+    [
+        ("nodes", "node", "supply_m3s", "R"),
+        ("nodes", "node", "supply_m3s_dry", "R"),
+        ("pipes", "pipe", "capacity_m3s", "main"),
+    ],
+)
+def test_litres_typed_for_cubic_metres_are_warned_of(write, option, key, column, name):
+    def warned(value):
+        result = run(hydrorel.maxflow, write(FORK), **{option: table(key, **{column: {name: value}})})
+        return any("Is it in m3/s?" in warning for warning in result.warnings)
+
+    assert (warned(8), warned(0.008)) == (True, False)

@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from hydrorel.errors import InputError
+from hydrorel.report import manifest
 from hydrorel.report.files import as_csv, as_json, check_writable, write_files
 from hydrorel.report.geojson import as_geojson
 from hydrorel.report.subject import Subject
@@ -13,21 +14,18 @@ from hydrorel.report.subject import Subject
 _SUMMARY, _REPORT = "summary.json", "report.html"
 _FILE_STEMS = {"candidates": "pipes"}
 _MAPPED = {"pipes": "pipe", "nodes": "node"}
-# Of every analysis, so that what an earlier one left can be named.
-_TABLES = (
-    *("pipes", "nodes", "facilities", "curve", "table", "coverage"),
-    *("links", "pairs", "counts", "worst_pairs", "thetas", "states"),
-)
 
 
 def check_folder(folder: Path, tables: Iterable[str], mapped: bool, inputs: Iterable[object]) -> None:
     paths = [folder / name for name in _names(tables, mapped)]
     check_writable(paths, inputs)
     # pipes.csv and nodes.csv are also what people call their own tables and layers.
-    if not (folder / _SUMMARY).exists() and (taken := next(filter(Path.exists, paths), None)):
+    ours = {_SUMMARY, *manifest.unchanged_results(folder / _REPORT)}
+    ours |= {_REPORT} if len(ours) > 1 or (folder / _SUMMARY).exists() else set()
+    if taken := next((path for path in paths if path.exists() and path.name not in ours), None):
         raise InputError(
-            f"{taken} would be overwritten, and with no {_SUMMARY} beside it, it is not an earlier result. "
-            "Move it, or write somewhere else."
+            f"{taken} would be overwritten, and it is not an earlier result as {_REPORT} lists it: it may be "
+            "your own, or edited. Move it, or write somewhere else."
         )
 
 
@@ -38,7 +36,11 @@ def write_results(folder: Path, subject: Subject, tables: Mapping[str, pd.DataFr
 
     mapped = subject.water is not None and not subject.drawing.is_blank
     names = _names(tables, mapped)
-    warnings = _left_over(folder, names, map(Path, subject.hashes))
+    earlier = manifest.unchanged_results(folder / _REPORT)
+    left = {name: digest for name, digest in earlier.items() if name not in names}
+    # They are not ours to delete, but must not pass for part of this result.
+    warning = f"{folder} also holds {', '.join(left)}, from an earlier analysis. Give each its own --out."
+    warnings = [warning] if left else []
     document = subject.document
     document["warnings"].extend(warnings)
     contents = {}
@@ -47,7 +49,8 @@ def write_results(folder: Path, subject: Subject, tables: Mapping[str, pd.DataFr
         contents[f"{stem}.csv"] = as_csv(table)
         if mapped and stem in _MAPPED:
             contents[f"{stem}.geojson"] = as_geojson(subject, _MAPPED[stem], document[key])
-    contents[_REPORT] = as_html(subject, names)
+    checksums = left | {name: manifest.checksum(content) for name, content in contents.items()}
+    contents[_REPORT] = as_html(subject, names, manifest.as_text(checksums))
     contents[_SUMMARY] = as_json(document).encode()
     write_files({folder / name: content for name, content in contents.items()})
     return warnings
@@ -57,16 +60,3 @@ def _names(tables: Iterable[str], mapped: bool) -> list[str]:
     stems = [_FILE_STEMS.get(table, table) for table in tables]
     layers = [f"{stem}.geojson" for stem in stems if mapped and stem in _MAPPED]
     return [_SUMMARY, *(f"{stem}.csv" for stem in stems), *layers, _REPORT]
-
-
-def _left_over(folder: Path, written: list[str], inputs: Iterable[Path]) -> list[str]:
-    """They are not ours to delete, but must not pass for part of this result."""
-    read = {path.resolve() for path in inputs}
-    others = [folder / name for name in _names(_TABLES, mapped=True) if name not in written]
-    left = [path.name for path in others if path.exists() and path.resolve() not in read]
-    if not (left and (folder / _SUMMARY).exists()):
-        return []
-    return [
-        f"{folder} also holds {', '.join(left)}, which this analysis did not write and which may be from an "
-        "earlier one. Give each analysis its own --out."
-    ]

@@ -13,11 +13,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from hydrorel.errors import flag
 from hydrorel.network.files import LARGEST_FILE_MB
 
-_SEVERAL = (list, tuple, set, range, np.ndarray)
+_SEVERAL = (list, tuple, set, range, np.ndarray, pd.Index, pd.Series)
 _POSITIONAL = ("model", "net", "trips")
 # These change where and how fast, but not what.
 _WITHOUT_EFFECT = ("out", "write_inp", "progress", "workers", "scheduler")

@@ -4,7 +4,7 @@ import math
 
 from hydrorel.report import text
 from hydrorel.report.msr_summary import method_in_words, span_of_shares
-from hydrorel.report.text import Document, chance, count, number, percent
+from hydrorel.report.text import Document, amount, chance, count, number, percent
 
 _ROWS = 5
 _ROUNDING = 1e-12
@@ -61,12 +61,6 @@ def _heading(document: Document, pairs: int, case: str) -> list[str]:
     return text.paragraph(f"{document['model']}: {trips} trips between {count(pairs, 'pair')}, {case}")
 
 
-def amount(trips: float) -> str:
-    """Less than a millionth of a trip is rounding."""
-    written = number(round(trips, 6))
-    return written.rstrip("0").rstrip(".") if "." in written else written
-
-
 def _with_error(value: float, standard_error: float | None) -> str:
     half_width = amount(text.Z_95 * (standard_error or 0))
     return amount(value) + ("" if half_width == "0" else f" +/- {half_width}")
@@ -75,16 +69,20 @@ def _with_error(value: float, standard_error: float | None) -> str:
 def _trips(document: Document, kind: str) -> str:
     trips, total = document[f"{kind}_trips"], document["total_trips"]
     share = f"{amount(trips)} ({percent(trips / total, 2)})"
-    if not (half_width := text.Z_95 * (document.get(f"{kind}_standard_error") or 0)):
-        return share
-    low, high = max(trips - half_width, 0), min(trips + half_width, total)
-    return f"{share}, 95% interval {amount(low)} to {amount(high)}"
+    return f"{share}, {interval}" if (interval := trip_interval(document, kind)) else share
+
+
+def trip_interval(document: Document, kind: str) -> str:
+    """Empty if there is no sampling error, or none is known."""
+    trips, half_width = document[f"{kind}_trips"], text.Z_95 * (document.get(f"{kind}_standard_error") or 0)
+    low, high = max(trips - half_width, 0), min(trips + half_width, document["total_trips"])
+    return f"95% interval {amount(low)} to {amount(high)}" if half_width else ""
 
 
 def _cancellations(document: Document, degraded: bool) -> dict[str, str]:
     rows = {"Cancelled": _trips(document, "cancelled")}
     if degraded:
-        rows["  with no closure"] = _trips(document, "baseline_cancelled")
+        rows["  with no closure"] = _trips(document, "normal_cancelled")
         rows["  through closures"] = _trips(document, "added_cancelled")
     elif document["cancelled_trips"] > document["unroutable_trips"] * (1 + 1e-9):
         rows["Cancelled"] += ": some drivers overestimate every route"
@@ -105,7 +103,7 @@ def _ends(pair: Document) -> str:
 
 def _losing_pairs(document: Document) -> list[str]:
     def added(pair: Document) -> float:
-        return float(pair["cancelled_trips"] - pair["baseline_cancelled_trips"])
+        return float(pair["cancelled_trips"] - pair["normal_cancelled_trips"])
 
     losing = sorted(filter(added, document["pairs"]), key=added, reverse=True)
     rows = [
@@ -173,6 +171,8 @@ def _thetas(document: Document) -> list[str]:
         for row in document["thetas"]
     ]
     heading = "Theta", "mean reliability", "95% interval", "pairs that closures fail", "fail with no closure"
+    if text.is_biased(document):
+        rows = [(*row[:3], f"{row[3]} or more", row[4]) for row in rows]
     note = "  Reliability is the chance that a pair loses at most theta of its trips. Its mean is by trips."
     return [*text.table([heading, *rows], "<>>>>"), note]
 

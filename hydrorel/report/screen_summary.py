@@ -7,9 +7,10 @@ from hydrorel.report import text
 from hydrorel.report.msr_summary import heading_lines, node_lines, service_lines, state_lines
 from hydrorel.report.text import Document, chance, count, flow, number, percent, with_error
 
-_TITLES = {"maxflow": "maximum flow", "pfm": "PFM-I", "srm": "SRM"}
+SCREEN_NAMES = {"maxflow": "maximum flow", "pfm": "PFM-I", "srm": "SRM"}
+ABOUT_CUTS = "Pumps and valves are not listed. Pipes that feed one district each show its whole shortfall."
 _MOST_REGIONS = 6
-_LONG_NAMES_PER_TABLE = 3
+_SIDE_BY_SIDE_WIDTH = 76
 
 
 def screen_summary(document: Document, units: Units) -> str:
@@ -22,7 +23,7 @@ def screen_summary(document: Document, units: Units) -> str:
     }
     return text.page(
         [
-            service_lines(document, units, rows, f", by {_TITLES[document['screen']]}"),
+            service_lines(document, units, rows, f", by {SCREEN_NAMES[document['screen']]}"),
             _regions(document, units),
             _supply_cases(document, units),
             node_lines(document, units),
@@ -41,14 +42,15 @@ def coverage_summary(document: Document, units: Units) -> str:
     rows = {
         "Intact": _intact(document, document["intact"]),
         "Supply": _supply(document, units),
-        "Method": kinds[False] + "; exact where no error is shown" if len(exact) > 1 else kinds[exact.pop()],
+        "Method": kinds[False] + "; a row with no error is exact" if len(exact) > 1 else kinds[exact.pop()],
     }
     spread = ("min", "q25", "median", "q75", "max")
     points = [
         (
             _broken(point),
             with_error(point["mean"], point["standard_error"]),
-            *(percent(point[figure]) for figure in (*spread, "connected_mean")),
+            *(percent(point[figure]) for figure in spread),
+            with_error(point["connected_mean"], point["connected_standard_error"]),
         )
         for point in curve
     ]
@@ -109,26 +111,35 @@ def _supply_cases(document: Document, units: Units) -> list[str]:
 def _region_curves(document: Document) -> list[list[str]]:
     curve, regions = document["curve"], document["regions"]
     worst = sorted(regions, key=lambda name: sum(point["regions"][name] for point in curve))[:_MOST_REGIONS]
-    columns = {name: [regions[name]["intact"], *(p["regions"][name] for p in curve)] for name in worst}
+    columns = {name: _means(regions[name]["intact"], region_curve(curve, name)) for name in worst}
     title = "Mean by region" if len(worst) == len(regions) else f"Worst of {len(regions):,} regions"
     return _side_by_side(title, curve, columns)
 
 
+def region_curve(curve: Sequence[Document], name: str) -> list[Document]:
+    return [
+        {**p, "mean": p["regions"][name], "standard_error": p["regions_standard_error"][name]} for p in curve
+    ]
+
+
 def _case_curves(document: Document) -> list[list[str]]:
     cases = {"usual supply": document, **document["supply_cases"]} if document["supply_cases"] else {}
-    columns = {name: [case["intact"], *(p["mean"] for p in case["curve"])] for name, case in cases.items()}
+    columns = {name: _means(case["intact"], case["curve"]) for name, case in cases.items()}
     return _side_by_side("Mean by supply case", document["curve"], columns)
 
 
-def _side_by_side(
-    title: str, curve: Sequence[Document], columns: Mapping[str, list[float]]
-) -> list[list[str]]:
-    """Each column starts with the intact network."""
+def _means(intact: float, curve: Sequence[Document]) -> list[str]:
+    return [percent(intact), *(with_error(point["mean"], point["standard_error"]) for point in curve)]
+
+
+def _side_by_side(title: str, curve: Sequence[Document], columns: Mapping[str, list[str]]) -> list[list[str]]:
+    """In as many tables as the screen's width needs."""
     labels, names, tables = ["intact", *map(_broken, curve)], list(columns), []
-    width = _MOST_REGIONS if sum(map(len, names[:_MOST_REGIONS])) < 60 else _LONG_NAMES_PER_TABLE
-    for first in range(0, len(names), width):
-        shown = names[first : first + width]
-        rows = [(label, *(percent(columns[name][row]) for name in shown)) for row, label in enumerate(labels)]
+    widest = max((len(cell) for name in names for cell in (name, *columns[name])), default=0)
+    fit = max(_SIDE_BY_SIDE_WIDTH // (widest + 3), 1)
+    for first in range(0, len(names), fit):
+        shown = names[first : first + fit]
+        rows = [(label, *(columns[name][row] for name in shown)) for row, label in enumerate(labels)]
         tables.append(text.table([(title, *shown), *rows], "<" + ">" * len(shown)))
     return tables
 
@@ -151,6 +162,5 @@ def _weak_points(document: Document, units: Units, title: str) -> list[str]:
         for name in often
         if name in often[:4] + costly[:3]
     ]
-    return text.table(
-        [(title, "in the minimum cut", f"mean shortfall behind, {units.flow_name}"), *rows], "<>>"
-    )
+    heading = title, "in the minimum cut", f"mean shortfall behind, {units.flow_name}"
+    return [*text.table([heading, *rows], "<>>"), *text.paragraph(ABOUT_CUTS if rows else "", "  ")]

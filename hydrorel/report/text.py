@@ -29,6 +29,12 @@ def number(value: float, digits: int = 3) -> str:
     return f"{value:z,.{min(decimals, 6)}f}"
 
 
+def amount(value: float) -> str:
+    """With no zeros at the end of its decimals. Less than a millionth is rounding."""
+    written = number(round(value, 6))
+    return written.rstrip("0").rstrip(".") if "." in written else written
+
+
 def flow(value_m3s: float, units: Units) -> str:
     # Less than a thousandth of a litre a second is the solver's noise.
     return number(value_m3s / units.flow_m3s if abs(value_m3s) >= 1e-6 else 0)

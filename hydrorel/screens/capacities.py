@@ -16,6 +16,8 @@ from hydrorel.screens.graph import without_noise
 CASE_B = 2.0
 # As a share of the total demand. Less is the solver's noise.
 _NO_FLOW = 1e-6
+# A capacity that needs this velocity was likely typed in L/s or gpm.
+_UNLIKELY_VELOCITY_MS = 20
 
 
 def either_way(flags: Flags) -> Flags:
@@ -33,6 +35,12 @@ def table_capacities(network: Network, table: PipeTable, point: OperatingPoint, 
             f"{table.name}: a capacity does not open a closed pipe or reverse a check valve, so it is not "
             f"used there: {named(network.pipe_ids, barred)}."
         )
+    velocity = given[network.pipe_links] / (np.pi / 4 * network.diameter_m[:, None] ** 2)
+    if (huge := either_way(velocity > _UNLIKELY_VELOCITY_MS)).any():
+        notes.warnings.append(
+            f"{table.name}: the capacity of {named(network.pipe_ids, huge)} needs a velocity of over "
+            f"{_UNLIKELY_VELOCITY_MS} m/s. Is it in m3/s?"
+        )
     return given
 
 
@@ -48,7 +56,8 @@ def from_flows(network: Network, point: OperatingPoint, factor: float, given: Fl
             "which leaves no capacity there for a detour, so the loss may be overstated. Give a "
             "capacity_m3s in --pipes, or compare with --capacity unlimited."
         )
-    capacity = np.outer(np.minimum(factor * np.abs(point.flow_m3s), point.flow_limit_m3s), [1, 1])
+    backwards = factor * np.abs(point.flow_m3s)
+    capacity = np.column_stack([np.minimum(backwards, point.flow_limit_m3s), backwards])
     rule = f"A link carries up to {factor:g} times its intact flow (case B), however large it is."
     return _with_given(capacity, given, rule, notes)
 

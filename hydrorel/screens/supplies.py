@@ -20,6 +20,8 @@ from hydrorel.network.node_table import NodeTable
 _NO_FLOW = 1e-9
 # A larger supply is somebody's way of writing "unlimited", and could overflow.
 _LARGEST_M3S = 1e9
+# A supply of this many times the whole demand was likely typed in L/s or gpm.
+_UNLIKELY_SUPPLY = 20
 
 
 def supplies(
@@ -40,6 +42,13 @@ def supplies(
         notes.warnings.append("No reservoir or tank is left without a supply_m3s, so --supply has no effect.")
     if given.any():
         notes.assumptions.append(f"From {table.name}: the supply of {named(network.node_ids, given)}.")
+    stated = _within_reason(np.array([table.numbers["supply_m3s"], *table.supply_cases.values()]))
+    largest = np.where(np.isfinite(stated), stated, 0).max(axis=0)
+    if (huge := largest > _UNLIKELY_SUPPLY * network.total_demand_m3s).any():
+        notes.warnings.append(
+            f"{table.name}: the supply of {named(network.node_ids, huge)} is over {_UNLIKELY_SUPPLY} times "
+            f"the whole demand of {network.total_demand_m3s:.3g} m3/s, so it limits nothing. Is it in m3/s?"
+        )
     if (idle := stores & ~given & (supply == 0) & _has_way_out(network, point)).any():
         notes.warnings.append(
             f"A tank or reservoir that is filling or idle at {format_time(network.time_s)} supplies nothing "

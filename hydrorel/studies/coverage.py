@@ -118,7 +118,13 @@ class CurveOptions:
         shares = _DEFAULT_FRACTIONS if self.fractions is None else _numbers(self.fractions, percent=True)
         if not shares or not all(0 <= share <= 1 for share in shares):
             raise InputError(f"--fractions takes shares from 0 to 1, as 0.05 or 5%, not {self.fractions!r}.")
-        return sorted({math.floor(share * count + 0.5 + _ROUNDING) for share in shares})
+        whole = {share: math.floor(share * count + 0.5 + _ROUNDING) for share in shares}
+        if self.fractions is not None and (tiny := [s for s, size in whole.items() if s and not size]):
+            raise InputError(
+                f"--fractions {tiny[0]:g} is less than half of one of the model's {count:,} "
+                f"{self.elements}, so none would be out. Give a larger share, or use --broken."
+            )
+        return sorted(set(whole.values()))
 
 
 def coverage_curve(
@@ -232,6 +238,11 @@ def _point(screen: Screen, subsets: Subsets, analysis: Analysis, column: int) ->
         name: values[np.searchsorted(below, [level - _ROUNDING, level + _ROUNDING])].mean()
         for name, level in _QUARTILES.items()
     }
+    connected = evaluator.columns["connected"].start
+    connectivity = {
+        "connected_mean": statistics.mean[connected],
+        "connected_standard_error": statistics.standard_error[connected],
+    }
     return {
         "broken": subsets.size,
         "fraction": subsets.size / len(subsets.candidates),
@@ -244,7 +255,7 @@ def _point(screen: Screen, subsets: Subsets, analysis: Analysis, column: int) ->
         **quartiles,
         "max": values[-1],
         # Connectivity is traced from the usual sources alone.
-        **({} if column else {"connected_mean": statistics.mean[evaluator.columns["connected"].start]}),
+        **({} if column else connectivity),
         "regions": by_region(evaluator, statistics.mean[regions]),
         "regions_standard_error": by_region(evaluator, statistics.standard_error[regions]),
         "cdf": thin(pd.Series(below, pd.Index(values, name="coverage"), name="probability")),

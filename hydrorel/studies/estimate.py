@@ -7,10 +7,9 @@ from typing import Any
 import pandas as pd
 
 from hydrorel.arrays import States
-from hydrorel.errors import InputError, check_count
+from hydrorel.errors import InputError
 from hydrorel.reliability.plan import DEFAULT_TARGET_PROBABILITY, DEFAULT_TOLERANCE, Plan
 from hydrorel.reliability.run import Analysis
-from hydrorel.reliability.workers import default_workers
 from hydrorel.report import text
 from hydrorel.studies.result import Result
 
@@ -86,12 +85,6 @@ def choose_plan(
             f"Under --scatter states can only be sampled, not listed by {method}. Use --method hybrid."
         )
     return plan
-
-
-def choose_workers(workers: int | None) -> int:
-    workers = default_workers() if workers is None else workers
-    check_count("--workers", workers, 1)
-    return workers
 
 
 def accuracy_warnings(plan: Plan, analysis: Analysis, intact: float) -> list[str]:

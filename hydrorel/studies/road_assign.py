@@ -100,7 +100,7 @@ def _trip_totals(setting: Setting, assigned: Assignment) -> dict[str, Any]:
     largest_met = setting.most_trips(among=assigned.shares[[DIVERTED, WAITED, GAVE_UP]].sum(axis=0))
     figures = {
         "cancelled": (assigned.trips[GAVE_UP:].sum(axis=0), setting.most_trips()),
-        "baseline_cancelled": (assigned.trips[CANCELLED_ANYWAY], setting.most_trips()),
+        "normal_cancelled": (assigned.trips[CANCELLED_ANYWAY], setting.most_trips()),
         "added_cancelled": (assigned.trips[GAVE_UP], largest_met),
         "diverted": (assigned.trips[DIVERTED], largest_met),
         "waited": (assigned.trips[WAITED], largest_met),
@@ -150,7 +150,7 @@ def _pair_table(setting: Setting, assigned: Assignment) -> pd.DataFrame:
         {
             "cancelled_trips": trips * cancelled,
             "cancelled_standard_error": trips * error,
-            "baseline_cancelled_trips": trips * assigned.shares[CANCELLED_ANYWAY],
+            "normal_cancelled_trips": trips * assigned.shares[CANCELLED_ANYWAY],
             "diverted_trips": trips * assigned.shares[DIVERTED],
             "waited_trips": trips * assigned.shares[WAITED],
             "mean_time": assigned.mean_times,

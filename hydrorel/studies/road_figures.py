@@ -13,11 +13,13 @@ from hydrorel.reliability.statistics import Z_95, Statistics
 from hydrorel.report.text import count
 from hydrorel.studies.result import by_id
 from hydrorel.studies.road_setting import Setting
-from hydrorel.traffic.closures import Closure
+from hydrorel.traffic.closures import Closure, delays_of
 from hydrorel.traffic.evaluator import RoadEvaluator
 from hydrorel.traffic.noise import share_error, share_intervals, total_error
 
 _WORST_PAIRS = 10
+# A reliability that the increments leave in doubt by more than this gets a warning.
+_DOUBT = 0.1
 # Beyond these, reliabilities differ by the order of a sum alone.
 _DECIMALS = 12
 
@@ -34,7 +36,7 @@ class RoadFigures:
     def trip_totals(self) -> dict[str, Any]:
         statistics, drivers = self.statistics, self.setting.traffic.drivers
         by_group = self.evaluator.columns["made_by_group"]
-        cancelled, baseline = (self._cancelled(made[by_group]) for made in (statistics.mean, self.normal))
+        cancelled, normal = (self._cancelled(made[by_group]) for made in (statistics.mean, self.normal))
         sampling = float(statistics.standard_error[0] * self.setting.trips.counts.sum())
         shares = self.evaluator.columns["cancelled"]
         # A closure puts a pair's trips at stake only as often as it occurs.
@@ -45,13 +47,13 @@ class RoadFigures:
             "cancelled_standard_error": math.hypot(sampling, total_error(cancelled, drivers, largest)),
             "cancelled_lower_bound": float(self._cancelled(statistics.upper_bound)[0]),
             "cancelled_upper_bound": float(self._cancelled(statistics.lower_bound)[0]),
-            "baseline_cancelled_trips": float(self._cancelled(self.normal)[0]),
-            "baseline_cancelled_standard_error": total_error(baseline, drivers, largest),
+            "normal_cancelled_trips": float(self._cancelled(self.normal)[0]),
+            "normal_cancelled_standard_error": total_error(normal, drivers, largest),
             "added_cancelled_trips": max(
                 float(self._cancelled(statistics.mean)[0] - self._cancelled(self.normal)[0]), 0.0
             ),
             "added_cancelled_standard_error": math.hypot(
-                sampling, total_error(cancelled - baseline, drivers, largest_added)
+                sampling, total_error(cancelled - normal, drivers, largest_added)
             ),
         }
 
@@ -90,6 +92,12 @@ class RoadFigures:
                 f"{count(drivers.draws, 'increment')} cannot show that a pair loses at most {smallest:g} "
                 f"of its trips, so the intervals at that --theta reach down to 0. {remedy}"
             )
+        elif doubtful := self._in_doubt():
+            warnings.append(
+                f"With {count(drivers.draws, 'increment')}, the reliability of {count(doubtful, 'pair')} "
+                f"is in doubt by over {100 * _DOUBT:g} points, so the worst pairs may be out of order. More "
+                "--increments would narrow that."
+            )
         failing = pairs[pairs.fails_when_normal & pairs.shortest_time.notna() & (pairs.theta == smallest)]
         if len(failing):
             warnings.append(
@@ -111,15 +119,19 @@ class RoadFigures:
         names = ["; ".join(closure.name for closure in closures) or "no closure" for closures in closed]
         return self._states(names, closed, np.exp(kept.log_probability), kept.performance)
 
+    def _in_doubt(self) -> int:
+        surely, possibly = (
+            self.statistics.mean[self.evaluator.columns[f"{how}_operates"]] for how in ("surely", "possibly")
+        )
+        return int((possibly - surely > _DOUBT).any(axis=0).sum())
+
     def _states(
         self, names: list[str], closed: list[list[Closure]], probabilities: Floats, made: Floats
     ) -> pd.DataFrame:
-        cancelled = self._cancelled(made)
+        cancelled, standing = self._cancelled(made), self.evaluator.standing_delays
         columns = {
             "probability": probabilities,
-            "closed_links": [
-                len({k for c in each for k in c.links[c.durations > 0].tolist()}) for each in closed
-            ],
+            "closed_links": [np.count_nonzero(delays_of(each, len(standing)) + standing) for each in closed],
             "cancelled_trips": cancelled,
             "expected_added_trips": probabilities
             * np.maximum(cancelled - self._cancelled(self.normal)[0], 0),
@@ -156,7 +168,7 @@ class RoadFigures:
                 "cancelled_trips": self.setting.trips.counts * shares,
                 "cancelled_standard_error": self.setting.trips.counts
                 * np.hypot(noise, statistics.standard_error[columns["cancelled"]]),
-                "baseline_cancelled_trips": self.setting.trips.counts * self.normal[columns["cancelled"]],
+                "normal_cancelled_trips": self.setting.trips.counts * self.normal[columns["cancelled"]],
             }
         )
 

@@ -179,6 +179,11 @@ def _read_hazard(
         patterns = read_patterns(states, setting.network, setting.warnings)
         certain, possible, probabilities = given, patterns.closures, patterns.probabilities
         basis = [patterns.basis, *([f"The closures in {name} hold in every state."] if given else [])]
+        if patterns.given_a_closure:
+            setting.warnings.append(
+                "Durations weigh the states, so the results hold given that some road is closed, not for any "
+                "day. A column probability would say how often each occurs."
+            )
     setting.assumptions[:0] = basis
     setting.note_closures(certain, possible)
     return certain, possible, probabilities

@@ -20,8 +20,8 @@ class RoadResult(Result):
     total_trips: float
     intrazonal_trips: float
     unroutable_trips: float
-    baseline_cancelled_trips: float
-    baseline_cancelled_standard_error: float
+    normal_cancelled_trips: float
+    normal_cancelled_standard_error: float
     cancelled_trips: float
     cancelled_standard_error: float
     added_cancelled_trips: float

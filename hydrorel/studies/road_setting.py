@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 from statistics import NormalDist
 from typing import Any
 
@@ -12,8 +11,7 @@ import pandas as pd
 from hydrorel.arrays import Floats
 from hydrorel.errors import some_of
 from hydrorel.network.table_cells import Table
-from hydrorel.report.road_summary import amount
-from hydrorel.report.text import count, percent
+from hydrorel.report.text import amount, count, percent
 from hydrorel.studies.options import Names, listed
 from hydrorel.traffic.closures import Closure
 from hydrorel.traffic.model import Drivers, Traffic
@@ -38,7 +36,7 @@ class Setting:
         """Those of every `RoadResult`."""
         drivers, counts = self.traffic.drivers, self.trips.counts
         return {
-            "model": Path(self.network.name).name,
+            "model": self.network.name,
             "assumptions": self.assumptions,
             "warnings": self.warnings,
             "beta": float(drivers.beta),
@@ -151,7 +149,8 @@ def _warnings(network: RoadNetwork, trips: Trips, traffic: Traffic) -> list[str]
         warnings.append(
             f"There is no route even with no closure for {count(int(stranded.sum()), 'pair')}: "
             f"{some_of([' to '.join(pair) for pair in ends])}. Those {amount(trips.counts[stranded].sum())} "
-            "trips count as cancelled. Links are one-way: is a direction missing?"
+            "trips count as cancelled. Links are one-way: is a direction missing"
+            f"{', or a centroid in the way' * bool(network.centroid.any())}?"
         )
     if beta and (clipped := NormalDist().cdf(-1 / beta)) > _CLIPPED_SHARE:
         warnings.append(

@@ -6,10 +6,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from hydrorel.errors import InputError
+from hydrorel.errors import InputError, check_count
 from hydrorel.reliability.cluster import connect
-from hydrorel.reliability.workers import Workers
-from hydrorel.studies.estimate import choose_workers
+from hydrorel.reliability.workers import Workers, default_workers
 from hydrorel.studies.result import FilePath
 
 # An address, or a dask.distributed Client.
@@ -24,7 +23,8 @@ class Running:
             raise InputError("Under --scheduler the cluster has the workers. Leave --workers out.")
         if store is not None and not (isinstance(store, str | os.PathLike) and os.fspath(store)):
             raise InputError(f"--store must name a folder, not {store!r}.")
-        self.processes = choose_workers(workers)
+        self.processes = default_workers() if workers is None else workers
+        check_count("--workers", self.processes, 1)
         self.store = None if store is None else Path(store)
         self._scheduler = scheduler
 

@@ -225,9 +225,12 @@ def _short_when_intact(
         return []
     supplied = evaluator.supply_m3s.sum() / network.total_demand_m3s
     if supplied < min(intact[0] + _ROUNDING, 1):
-        cause = f"The supplies add up to only {text.percent(supplied, 2)} of the demand: see --supply."
+        cause = f"The supplies add up to only {text.percent(supplied, 2)} of the demand (--supply, --nodes)."
     elif screen == "maxflow":
-        cause = "A supply or a capacity is too small: see the weak points."
+        cause = (
+            "A supply or a capacity is too small: that of a pipe among the weak points, of a pump or a "
+            "valve, or one of 0."
+        )
     else:
         cause = (
             "Unless a supply or a capacity is too small, which maxflow would show, it spends one on nodes "

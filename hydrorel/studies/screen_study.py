@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hydrorel.earthquake.damage import assess
+from hydrorel.earthquake.damage import ONE_REPAIR_A_PIPE, ONLY_PIPES_FAIL, assess
 from hydrorel.earthquake.notes import span
 from hydrorel.earthquake.pipe_table import read_pipe_table
 from hydrorel.earthquake.scenario import Scenario
@@ -77,7 +77,7 @@ def screen_earthquake(
 
     damage = assessed.notes.assumptions
     if len(failing):
-        damage = [line.replace("Only pipes fail", "Only pipes and nodes fail") for line in damage]
+        damage = ["Tanks and pumps do not fail." if line == ONLY_PIPES_FAIL else line for line in damage]
         damage.append(
             f"From {nodes.name}: {text.count(len(failing), 'node')} can fail, independently, with a "
             f"probability of {span(p_fail[failing])}. A failed node takes its links, demand and supply out."
@@ -106,7 +106,7 @@ def screen_earthquake(
             *limit_warnings(options, figures),
             *unused_columns(nodes.name, [column for column in nodes.filled_columns if column == "weight"]),
             # A pipe that is out after one repair is no more so after two.
-            *(w for w in assessed.notes.warnings if breaks_only or "a pipe takes one at most" not in w),
+            *(w for w in assessed.notes.warnings if breaks_only or ONE_REPAIR_A_PIPE not in w),
             *accuracy_warnings(plan, analysis, float(intact[0])),
             *unsolved_warnings(lambda state: text.damage(evaluator.describe(state), 10), analysis),
         ],

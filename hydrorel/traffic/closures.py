@@ -64,6 +64,7 @@ class Patterns:
     closures: list[Closure]
     probabilities: Floats
     basis: str
+    given_a_closure: bool = False  # whether the probabilities leave out the days with none
 
 
 def delays_of(closures: Sequence[Closure], links: int) -> Floats:
@@ -79,6 +80,11 @@ def read_closures(table: Table, network: RoadNetwork, warnings: list[str]) -> tu
     name, rows = read_records(table, _CLOSURES, network.node_ids, warnings)
     if len({row.words.get("state") for row in rows}) > 1:
         raise InputError(f"{name} lists several states. Give it to roads reliability as --states.")
+    if len(rows) > 1 and "state" in rows[0].words and any("probability" in row.numbers for row in rows):
+        raise InputError(
+            f"{name} gives the probability of one state. Give it to roads reliability as --states, or delete "
+            "the column state if its links close independently."
+        )
     if not rows:
         warnings.append(f"{name} has no rows, so it closes nothing.")
     sections: dict[str, list[Row]] = {}
@@ -130,7 +136,7 @@ def _as_given(name: str, closures: list[Closure]) -> Patterns:
         )
     if total >= 1 - _ROUNDING:
         return Patterns(closures, probabilities / total, f"The states' probabilities are those in {name}.")
-    rest = Closure("no closure", np.empty(0, dtype=np.int64), np.empty(0))
+    rest = Closure("(none of these)", np.empty(0, dtype=np.int64), np.empty(0))
     basis = (
         f"The probabilities in {name} sum to {total:.6g}. With the remaining {1 - total:.6g}, none of its "
         "links is closed."
@@ -146,11 +152,8 @@ def _weighed_by_duration(name: str, closures: list[Closure]) -> Patterns:
                 f"{name} gives no probabilities, so durations weigh its states, but the state "
                 f"{closure.name!r} has no finite duration above 0. Give durations, or a column probability."
             )
-    basis = (
-        f"{name} gives no probabilities, so each state's is proportional to its longest closure. The "
-        "results then hold given that some road is closed, not for any day."
-    )
-    return Patterns(closures, longest / longest.sum(), basis)
+    basis = f"{name} gives no probabilities, so each state's is proportional to its longest closure."
+    return Patterns(closures, longest / longest.sum(), basis, given_a_closure=True)
 
 
 def _closure(kind: str, name: str, rows: Sequence[Row], network: RoadNetwork) -> Closure:

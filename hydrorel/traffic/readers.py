@@ -31,6 +31,7 @@ _NETWORK = Layout(
     {**LINK_ALIASES, "free_flow_time": "time", "travel_time": "time"},
     required=("to", "time"),
     records=True,
+    hint="The network comes first, and then the trips.",
 )
 _TRIPS = Layout(
     "origin",

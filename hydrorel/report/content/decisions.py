@@ -7,10 +7,10 @@ from hydrorel.report.content import estimates
 from hydrorel.report.content import pipes as about_pipes
 from hydrorel.report.content.layers import APART, GOOD, graded, layer, marked, only
 from hydrorel.report.content.parts import Axis, Chart, Column, Content, Fact, Layer, Series, Table
-from hydrorel.report.content.records import Records, amount, estimate_text, falling, points_text, share_text
+from hydrorel.report.content.records import Records, estimate_text, falling, points_text, share_text
 from hydrorel.report.sketch import PLAIN
 from hydrorel.report.subject import Subject
-from hydrorel.report.text import Z_95, Document, count, percent
+from hydrorel.report.text import Z_95, Document, amount, count, percent
 
 _BENEFIT = (
     "The rise in the expected share delivered, in percentage points, from a retrofit of this pipe alone."

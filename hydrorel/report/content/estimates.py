@@ -15,6 +15,7 @@ from hydrorel.report.subject import Subject
 from hydrorel.report.text import Document, is_biased
 
 DELIVERED = "Share of demand delivered"
+AT_MOST = Axis("Chance of this or less", percent=True, limits=(0, 1.02))
 INPUTS = (
     "No figure allows for errors in the model, the ground motion or the repair rates, which can be large."
 )
@@ -117,7 +118,7 @@ def bars(
 
 def interval_column(records: Records) -> Column:
     ends = zip(records["interval_low"].tolist(), records["interval_high"].tolist(), strict=True)
-    texts = [span_of_shares(low, high) if high - low > 1e-9 else "exact" for low, high in ends]
+    texts = [span_of_shares(low, high) if high - low > 1e-9 else "± 0" for low, high in ends]
     return Column("95% interval", texts, records["interval_low"])
 
 
@@ -174,8 +175,7 @@ def cdf(subject: Subject, name: str) -> Chart:
     }[quantity]
     series = Series("", np.r_[values[0], values[kept]] / unit, np.r_[0, below[kept]], style="post")
     x = Axis(label, percent=quantity == "serviceability")
-    y = Axis("Chance of this or less", percent=True, limits=(0, 1.02))
-    return Chart("cdf", "", _about_outcomes(subject.document), x, y, [series])
+    return Chart("cdf", "", _about_outcomes(subject.document), x, AT_MOST, [series])
 
 
 def _steps(below: Floats) -> list[int]:

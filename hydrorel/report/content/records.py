@@ -107,11 +107,6 @@ def points_text(change: float, standard_error: float) -> str:
 def estimate_text(value: float, standard_error: float) -> str:
     """To the second digit of its 95% half-width, which is rounded up."""
     if (half_width := Z_95 * standard_error) < 1e-9:
-        return amount(value)
+        return text.amount(value)
     decimals = min(max(1 - math.floor(math.log10(half_width)), 0), 5)
     return f"{value:z,.{decimals}f} ± {math.ceil(half_width * 10**decimals) / 10**decimals:,.{decimals}f}"
-
-
-def amount(value: float) -> str:
-    """A whole number has no decimals."""
-    return f"{value:z,.0f}" if abs(value - round(value)) < 1e-9 else text.number(value)

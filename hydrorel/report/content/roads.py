@@ -6,9 +6,10 @@ import numpy as np
 
 from hydrorel.report.content import estimates
 from hydrorel.report.content.parts import Axis, Chart, Column, Content, Fact, Series, Table
-from hydrorel.report.content.records import Records, amount, estimate_text, falling
+from hydrorel.report.content.records import Records, chance, estimate_text, falling
+from hydrorel.report.road_summary import trip_interval
 from hydrorel.report.subject import Subject
-from hydrorel.report.text import Z_95, Document, count, is_biased, number, percent
+from hydrorel.report.text import Document, amount, count, is_biased, number, percent
 
 _CAVEAT = "Intervals and ± are at 95%, and cover the random draws alone. Congestion is left out."
 _ROUNDING = 1e-6
@@ -19,7 +20,7 @@ def assignment_content(subject: Subject) -> Content:
     links, pairs = Records(document["links"]), _pairs(document["pairs"])
     links = replace(links, ids=[f"{k['from']} to {k['to']}{' (closed)' * k['closed']}" for k in links.rows])
     links = links.adding(change=links["flow"] - links["normal_flow"])
-    pairs = pairs.adding(added=pairs["cancelled_trips"] - pairs["baseline_cancelled_trips"])
+    pairs = pairs.adding(added=pairs["cancelled_trips"] - pairs["normal_cancelled_trips"])
     facts = [_trips(document, "cancelled", "Trips cancelled")]
     link_columns = [
         links.names("Road"),
@@ -70,7 +71,7 @@ def assignment_content(subject: Subject) -> Content:
 
 def reliability_content(subject: Subject) -> Content:
     document = subject.document
-    theta = min(row["theta"] for row in document["thetas"])
+    theta, mean_reliability = min((row["theta"], row["mean_reliability"]) for row in document["thetas"])
     thetas, states = Records(document["thetas"]), Records(document["states"])
     pairs = _pairs([pair for pair in document["pairs"] if pair["theta"] == theta])
     order = np.lexsort((-pairs["trips"], pairs["reliability"].round(12), pairs["fails_when_normal"]))
@@ -80,6 +81,8 @@ def reliability_content(subject: Subject) -> Content:
     facts = [
         _trips(document, "cancelled", "Trips cancelled"),
         _trips(document, "added_cancelled", "Of those, through closures"),
+        Fact("Mean reliability", chance(round(mean_reliability, 12)), f"at theta {theta:g}, by trips"),
+        Fact("Pairs that closures can fail", f"{len(harmed):,}", f"of {len(pairs.rows):,}"),
     ]
     if is_biased(document):
         low, high = np.floor(document["cancelled_lower_bound"]), np.ceil(document["cancelled_upper_bound"])
@@ -98,7 +101,7 @@ def reliability_content(subject: Subject) -> Content:
         title="Reliability of a road network",
         answer=answer,
         caveat=_CAVEAT,
-        facts=[*facts, Fact("Pairs that closures can fail", f"{len(harmed):,}", f"of {len(pairs.rows):,}")],
+        facts=facts,
         charts=[
             *estimates.bars("pairs", "Least reliable pairs", axis, pairs, "reliability", ends, harmed),
             *(
@@ -147,11 +150,10 @@ def _cancelled(document: Document, case: str, compared: bool) -> str:
     trips, total, error = (
         document[k] for k in ("cancelled_trips", "total_trips", "cancelled_standard_error")
     )
-    certainty = "with an unknown error" if error is None else "no sampling error"
-    if half_width := Z_95 * (error or 0):
-        low, high = max(trips - half_width, 0), min(trips + half_width, total)
-        certainty = f"95% interval {amount(low)} to {amount(high)}"
-    against = f", against {amount(document['baseline_cancelled_trips'])} with no closure" * compared
+    certainty = trip_interval(document, "cancelled") or (
+        "with an unknown error" if error is None else "no sampling error"
+    )
+    against = f", against {amount(document['normal_cancelled_trips'])} with no closure" * compared
     return f"{case}, {amount(trips)} of {amount(total)} trips are cancelled ({certainty}){against}."
 
 
@@ -171,7 +173,7 @@ def _pair_columns(pairs: Records) -> list[Column]:
         pairs.names("Pair"),
         pairs.numbers("Trips", "trips", amount),
         pairs.estimates("Cancelled", "cancelled_trips", "cancelled_standard_error"),
-        pairs.numbers("With no closure", "baseline_cancelled_trips", amount),
+        pairs.numbers("With no closure", "normal_cancelled_trips", amount),
     ]
 
 

@@ -11,10 +11,9 @@ from hydrorel.report.content.layers import as_percent, graded, layer, only
 from hydrorel.report.content.parts import MOST_SERIES, Axis, Chart, Content, Fact, Series, Table
 from hydrorel.report.content.records import Records, falling, share_text
 from hydrorel.report.content.service import node_columns, node_table, reliability_layer, service_content
+from hydrorel.report.screen_summary import ABOUT_CUTS, SCREEN_NAMES, region_curve
 from hydrorel.report.subject import Subject
 from hydrorel.report.text import Document, is_biased, percent
-
-_NAMES = {"maxflow": "maximum flow", "pfm": "PFM-I", "srm": "SRM"}
 
 
 def screen_content(subject: Subject) -> Content:
@@ -29,7 +28,7 @@ def screen_content(subject: Subject) -> Content:
 
 
 def _after_earthquake(subject: Subject) -> Content:
-    document, units, name = subject.document, subject.network.units, _NAMES[subject.command]
+    document, units, name = subject.document, subject.network.units, SCREEN_NAMES[subject.command]
     content = service_content(subject)
     regions, cases = (Records.by_id(document[key]) for key in ("regions", "supply_cases"))
 
@@ -52,6 +51,8 @@ def _after_earthquake(subject: Subject) -> Content:
     content = replace(
         content,
         title=f"{content.title}, by {name}",
+        answer=f"By a quick screen, not by hydraulics: {content.answer[0].lower()}{content.answer[1:]}",
+        caveat=f"The hydraulic answer of msr can differ by tens of points. {content.caveat}",
         facts=[*content.facts, *connected],
         tables=[*tables, *content.tables],
     )
@@ -78,16 +79,10 @@ def _coverage(subject: Subject) -> Content:
         curve.numbers("Share of all", "fraction", percent),
         curve.shares("Mean", "mean", "standard_error"),
         *(curve.numbers(title, key, percent) for key, title in spread.items()),
-        curve.numbers("Connected", "connected_mean", percent),
+        curve.shares("Connected", "connected_mean", "connected_standard_error"),
     ]
     seen = "" if curve["exact"].all() else "Where states are sampled, the least and most are only those seen."
-    regions = {
-        name: [
-            {**p, "mean": p["regions"][name], "standard_error": p["regions_standard_error"][name]}
-            for p in curve.rows
-        ]
-        for name in document["regions"]
-    }
+    regions = {name: region_curve(curve.rows, name) for name in document["regions"]}
     cases = {name: case["curve"] for name, case in document["supply_cases"].items()}
     content = Content(
         title=f"Coverage of demand when {elements} are out",
@@ -99,6 +94,7 @@ def _coverage(subject: Subject) -> Content:
         details={"node": of_nodes, "pipe": about_pipes.sizes(network)},
         charts=[
             _curve_chart(curve, elements, seen),
+            _distributions(curve.rows, elements),
             *_side_by_side("regions", "Mean coverage by region", regions, elements),
             *_side_by_side(
                 "supply",
@@ -126,7 +122,7 @@ def _with_weak_points(subject: Subject, content: Content, when: str) -> Content:
     ]
     note = f"The chance that a pipe is in the minimum cut, which holds the flow back.{when}"
     listed = [pipes.names("Pipe"), *about_pipes.sizes(subject.network), *columns]
-    weak = Table("Weak points", note, listed, falling(in_cut, in_cut > 0), "pipe")
+    weak = Table("Weak points", f"{note} {ABOUT_CUTS}", listed, falling(in_cut, in_cut > 0), "pipe")
     shades = graded(only(in_cut, in_cut > 0), as_percent)
     return replace(
         content,
@@ -150,6 +146,18 @@ def _curve_chart(curve: Records, elements: str, note: str) -> Chart:
         Series("Still connected", x, curve["connected_mean"], style="dashed", colour=1),
     ]
     return Chart("coverage", "Coverage curve", note, *_axes(elements), series)
+
+
+def _distributions(points: Sequence[Document], elements: str) -> Chart:
+    """Ashida's F_k, at some evenly spaced points."""
+    places = np.unique(np.linspace(0, len(points) - 1, MOST_SERIES).round().astype(int))
+    series = []
+    for colour, point in enumerate(points[place] for place in places):
+        values, below = point["cdf"]["value"], point["cdf"]["probability"]
+        x, y = np.r_[values[0], values, 1], np.r_[0, below, 1]
+        series.append(Series(f"{point['broken']:,}", x, y, style="post", colour=colour))
+    axes = Axis("Share of demand covered", percent=True), estimates.AT_MOST
+    return Chart("cdf", "Distribution of coverage", "", *axes, series, f"{elements.capitalize()} out")
 
 
 def _side_by_side(

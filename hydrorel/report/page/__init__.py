@@ -26,7 +26,7 @@ from hydrorel.report.text import printable
 _ROWS_KEPT, _ROWS_SHOWN, _MAPS_PRINTED = 200, 10, 2
 
 
-def as_html(subject: Subject, file_names: Sequence[str]) -> bytes:
+def as_html(subject: Subject, file_names: Sequence[str], manifest: str) -> bytes:
     content, document = content_of(subject), subject.document
     scripts, drawn = [_asset("tables.js")], {}
     if content.layers:
@@ -52,6 +52,7 @@ def as_html(subject: Subject, file_names: Sequence[str]) -> bytes:
         hashes=_hashes(subject),
         versions=repeat.versions(),
         file_names=file_names,
+        manifest=manifest,
         is_water=subject.water is not None,
         rows_kept=_ROWS_KEPT,
         rows_shown=_ROWS_SHOWN,

@@ -47,9 +47,9 @@ def plot(subject: Subject, kind: str | None, ax: Axes | None, of: str | None) ->
         ax = ax or new_axes(MAP_INCHES)
         draw_map(ax, Sketch.of(subject), layers[of], subject.network.node_ids)
     else:
-        if of is not None and kind != "cdf":
+        if of is not None and kind in charts:
             raise InputError(f"`of` is a map's layer or a CDF's quantity. A plot of {kind} takes none.")
-        chart = cdf(subject, of or "serviceability") if kind == "cdf" else charts[kind]
+        chart = charts.get(kind) or cdf(subject, of or "serviceability")
         ax = ax or new_axes(CHART_INCHES)
         draw_chart(ax, chart)
     if is_biased(subject.document):
