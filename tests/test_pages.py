@@ -8,7 +8,7 @@ import shlex
 
 import pandas as pd
 import pytest
-from models import ROOT, TOWN, TWENTY
+from models import ROOT, TOWN, TWENTY, town
 
 import hydrorel
 import hydrorel.roads
@@ -36,6 +36,15 @@ def plots(result):
 def first_row(result, title):
     (table,) = (table for table in content(result).tables if table.title == title)
     return {column.title: column.texts[table.order[0]] for column in table.columns}
+
+
+def test_a_tiny_demand_is_not_shown_as_none(tmp_path):
+    model = tmp_path / "town.inp"
+    model.write_text(town("[JUNCTIONS]", "House 20 0.0008", "[PIPES]", "Spur J1 House 100 25 100"))
+    result = hydrorel.msr(model, pipes=pd.DataFrame({"pipe": ["Spur"], "p_break": [0.25]}), workers=1)
+    row = first_row(result, "Least reliable nodes")
+    assert (row["Demand, L/s"], row["Mean delivered, L/s"]) == ("0.000800", "0.000600")
+    assert re.search(r"House +0.000800 +0.000600", str(result))
 
 
 def test_the_coverage_curve(tmp_path):
@@ -116,6 +125,7 @@ def test_a_retrofit_plan(tmp_path):
     assert pd.read_csv(tmp_path / "pipes.csv").query("chosen")["pipe"].tolist() == result.pipes
     features = json.loads((tmp_path / "pipes.geojson").read_text())["features"]
     assert [f["properties"]["pipe"] for f in features if f["properties"]["chosen"]] == result.pipes != []
+    assert "under negative pressure" in (tmp_path / "report.html").read_text("utf-8")
     (chosen,) = content(result).layers[0].shades
     assert {result._network.pipe_ids[pipe] for pipe in chosen.members} == set(result.pipes)
     assert f"from {result.before.mean:.2%} to {result.after.mean:.2%}" in content(result).answer

@@ -77,8 +77,8 @@ def _short_nodes(title: str, nodes: Document, units: Units) -> list[str]:
     rows = [
         (
             name,
-            flow(nodes[name]["demand_m3s"], units),
-            flow(nodes[name]["delivered_m3s"], units),
+            text.consumption(nodes[name]["demand_m3s"], units),
+            text.consumption(nodes[name]["delivered_m3s"], units),
             "cut off" if nodes[name]["isolated"] else f"{nodes[name]['pressure_m'] / units.pressure_m:z,.1f}",
         )
         for name in short[:8]

@@ -96,8 +96,8 @@ def node_lines(document: Document, units: Units) -> list[str]:
     rows = [
         (
             name + (" (short when intact)" if node["short_when_intact"] else ""),
-            flow(node["demand_m3s"], units),
-            flow(node["delivered_mean_m3s"], units),
+            text.consumption(node["demand_m3s"], units),
+            text.consumption(node["delivered_mean_m3s"], units),
             with_error(node["reliability"], node["reliability_standard_error"]),
         )
         for name, node in sorted(consumers, key=rank)[:5]

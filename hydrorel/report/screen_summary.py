@@ -95,7 +95,9 @@ def _outcome(figures: Document) -> tuple[str, str]:
 
 def _regions(document: Document, units: Units) -> list[str]:
     regions = sorted(document["regions"].items(), key=lambda item: item[1]["mean"])
-    rows = [(name, flow(r["demand_m3s"], units), *_outcome(r)) for name, r in regions[:_MOST_REGIONS]]
+    rows = [
+        (name, text.consumption(r["demand_m3s"], units), *_outcome(r)) for name, r in regions[:_MOST_REGIONS]
+    ]
     title = "Regions" if len(regions) == len(rows) else f"Worst of {len(regions):,} regions"
     return text.table([(title, f"demand, {units.flow_name}", "intact", "expected"), *rows], "<>>>")
 

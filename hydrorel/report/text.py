@@ -40,6 +40,11 @@ def flow(value_m3s: float, units: Units) -> str:
     return number(value_m3s / units.flow_m3s if abs(value_m3s) >= 1e-6 else 0)
 
 
+def consumption(value_m3s: float, units: Units) -> str:
+    """A demand or a delivery. One house can draw less than what `flow` takes for noise."""
+    return number(value_m3s / units.flow_m3s if abs(value_m3s) >= 1e-9 else 0)
+
+
 def percent(share: float, decimals: int = 1) -> str:
     return f"{share:z.{decimals}%}"
 

@@ -42,6 +42,9 @@ _DEFAULT_SOLVES_PER_PIPE = 32
 _FEWEST_FOR_CHECK = 256
 # A cost above this, for each km, is no weighted length.
 _MONEY_PER_KM = 100
+_NEGATIVE_PRESSURE = (
+    "Water may pass a junction under negative pressure, which is optimistic. `hydrorel msr` says how often."
+)
 
 
 @dataclass(frozen=True)
@@ -155,7 +158,7 @@ class Setting:
             )
         return {
             "model": self.network.name,
-            "assumptions": [*case.assumptions, *self.notes.assumptions],
+            "assumptions": [*case.assumptions, _NEGATIVE_PRESSURE, *self.notes.assumptions],
             "warnings": warnings,
             "method": "full" if self.exact else self.plan.method,
             "seed": self.plan.seed,

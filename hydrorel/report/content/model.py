@@ -142,7 +142,7 @@ def check_content(subject: Subject) -> Content:
         ],
         details={
             "pipe": about_pipes.sizes(network),
-            "node": [flow_column("Demand", network.demand_m3s, network.units)],
+            "node": [flow_column("Demand", network.demand_m3s, network.units, text.consumption)],
         },
         tables=[_short_nodes(nodes, network.units, "Nodes short of pressure")],
     )
@@ -162,8 +162,8 @@ def _of_demand(subject: Subject) -> str:
 
 def _node_columns(nodes: Records, units: Units) -> list[Column]:
     return [
-        nodes.flows("Demand", "demand_m3s", units),
-        nodes.flows("Delivered", "delivered_m3s", units),
+        nodes.consumptions("Demand", "demand_m3s", units),
+        nodes.consumptions("Delivered", "delivered_m3s", units),
         nodes.pressures("Pressure", "pressure_m", units),
     ]
 

@@ -57,6 +57,9 @@ class Records:
     def flows(self, title: str, key: str, units: Units) -> Column:
         return flow_column(title, self[key], units)
 
+    def consumptions(self, title: str, key: str, units: Units) -> Column:
+        return flow_column(title, self[key], units, text.consumption)
+
     def pressures(self, title: str, key: str, units: Units) -> Column:
         return column(f"{title}, {units.pressure_name}", self[key] / units.pressure_m, "{:z,.1f}".format)
 
@@ -78,8 +81,10 @@ def column(title: str, values: Floats, show: Callable[[float], str] = text.numbe
     return Column(title, [NONE if math.isnan(value) else show(value) for value in values.tolist()], values)
 
 
-def flow_column(title: str, flows_m3s: Floats, units: Units) -> Column:
-    return column(f"{title}, {units.flow_name}", flows_m3s, lambda value: text.flow(value, units))
+def flow_column(
+    title: str, flows_m3s: Floats, units: Units, show: Callable[[float, Units], str] = text.flow
+) -> Column:
+    return column(f"{title}, {units.flow_name}", flows_m3s, lambda value: show(value, units))
 
 
 def falling(values: Floats, among: Flags | None = None) -> Ints:

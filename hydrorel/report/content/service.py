@@ -92,8 +92,8 @@ def reliability_layer(document: Document, nodes: Records) -> Layer:
 def node_columns(nodes: Records, units: Units) -> list[Column]:
     columns = [
         nodes.shares("Reliability", "reliability", "reliability_standard_error"),
-        nodes.flows("Demand", "demand_m3s", units),
-        nodes.flows("Mean delivered", "delivered_mean_m3s", units),
+        nodes.consumptions("Demand", "demand_m3s", units),
+        nodes.consumptions("Mean delivered", "delivered_mean_m3s", units),
     ]
     if nodes.has("pressure_mean_m"):
         columns += [
