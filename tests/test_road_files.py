@@ -163,6 +163,13 @@ def test_a_road_closed_in_one_direction_is_named():
     assert result.assumptions[-1].endswith("the way back stays open for Port to Mill.")
 
 
+@pytest.mark.parametrize(("option", "column"), [("closures", "section"), ("states", "state")])
+def test_one_closure_spelled_in_two_ways(option, column):
+    rows = table(f"{column} probability from to", ("Ford", 0.1, "A", "B"), ("ford.", 0.1, "C", "B"))
+    result = roads.reliability(FORK, FORK_TRIPS, beta=0, workers=1, **{option: rows})
+    assert f"these count as different {column}s: 'Ford' and 'ford.'" in result.warnings[0]
+
+
 def test_tables_as_spreadsheets_save_them(write):
     links = write("Roads\nInit node;Term node;Free flow time\nBrücke;007;1,5\n007;7;2\n".encode("cp1252"))
     result = roads.assign(links, trips(("Bru\u0308cke", "7", 4)).set_index(["origin", "destination"]), beta=0)

@@ -94,7 +94,7 @@ def test_scores_are_not_taken_for_an_order():
         ("maxflow --broken 1 --pipes", "pipe,p_break\nP1,0.1", "not used: p_break"),
         ("maxflow --broken 1 --nodes", "node,p_fail,weight\nJ1,0.1,2", "not used: p_fail, weight"),
         ("maxflow --broken 1 --nodes", "node,region\nJ1,a\nR1,b", "no demand is left out: b"),
-        ("maxflow --broken 1 --nodes", "node,region\nJ1,a b\nJ2,A\xa0b", "kept apart: A b, a b"),
+        ("maxflow --broken 1 --nodes", "node,region\nJ1,a b\nJ2,A\xa0b", "regions: 'a b' and 'A b'"),
         ("maxflow --broken 1 --nodes", "node,supply_m3s_x,region\nJ1,,a", "x changes no supply"),
         ("maxflow --broken 1 --supply 2 --nodes", "node,supply_m3s\nR1,1\nT1,1", "--supply has no effect"),
         (f"srm {QUAKE} --pipes", "pipe,capacity_m3s\nP1,0.1", "SRM has no capacities"),

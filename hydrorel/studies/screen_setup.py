@@ -1,7 +1,6 @@
 """From a model and its tables to a screen's evaluator, with what that assumes."""
 
 import math
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 
@@ -18,6 +17,7 @@ from hydrorel.hydraulics.settings import choose_settings
 from hydrorel.hydraulics.solver import Solver
 from hydrorel.network.model import Network
 from hydrorel.network.node_table import NodeTable
+from hydrorel.network.spellings import lookalike_warnings
 from hydrorel.network.tags import node_tags
 from hydrorel.report import text
 from hydrorel.screens import capacities
@@ -202,11 +202,7 @@ def _regions(network: Network, table: NodeTable, notes: Notes) -> dict[str, Ints
         members.setdefault(names[junction] or NO_REGION, []).append(junction)
     if from_table and (empty := sorted(set(names) - {""} - members.keys())):
         notes.warnings.append(f"{table.name}: a region with no demand is left out: {some_of(empty)}.")
-    spellings = Counter(name.casefold() for name in members)
-    if alike := sorted(name for name in members if spellings[name.casefold()] > 1):
-        notes.warnings.append(
-            f"These regions differ only in capitals, and are kept apart: {some_of(alike, 6)}."
-        )
+    notes.warnings.extend(lookalike_warnings(table.name if from_table else network.name, "regions", members))
     if members.keys() == {NO_REGION}:
         return {}
     notes.assumptions.append(f"Regions are from {table.name if from_table else 'the [TAGS] of the nodes'}.")

@@ -8,6 +8,7 @@ import numpy as np
 
 from hydrorel.arrays import Floats, Ints
 from hydrorel.errors import InputError
+from hydrorel.network.spellings import lookalike_warnings
 from hydrorel.network.table_cells import Table
 from hydrorel.network.tables import Layout, Number, Row, Text
 from hydrorel.traffic.network import RoadNetwork, place_of
@@ -91,6 +92,7 @@ def read_closures(table: Table, network: RoadNetwork, warnings: list[str]) -> tu
     for row in rows:
         if "section" in row.words:
             sections.setdefault(row.words["section"], []).append(row)
+    warnings += lookalike_warnings(name, "sections", sections)
     alone = [row for row in rows if "section" not in row.words]
     links_of_rows(alone, network)  # refuses a link that comes twice
     groups = [*sections.items(), *(("", [row]) for row in alone)]
@@ -112,6 +114,7 @@ def read_patterns(table: Table, network: RoadNetwork, warnings: list[str]) -> Pa
                 "and probability."
             )
         states.setdefault(row.key, []).append(row)
+    warnings += lookalike_warnings(name, "states", states)
     closures = [_closure("state", state, members, network) for state, members in states.items()]
     if not any(len(closure.links) for closure in closures):
         raise InputError(f"{name} closes no link in any state. Give the columns 'from' and 'to'.")

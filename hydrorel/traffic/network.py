@@ -1,7 +1,5 @@
 """A road network, and the trips that its users want to make."""
 
-import re
-import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,6 +9,7 @@ import numpy as np
 
 from hydrorel.arrays import Flags, Floats, Ints
 from hydrorel.errors import InputError, closest, some_of
+from hydrorel.network.spellings import folded
 
 
 class Link(NamedTuple):
@@ -65,7 +64,7 @@ class RoadNetwork:
 
     def node(self, node_id: str, where: str) -> int:
         if node_id not in self._node_index:
-            alike = [node for node in self.node_ids if _folded(node) == _folded(node_id)]
+            alike = [node for node in self.node_ids if folded(node) == folded(node_id)]
             match = alike[0] if alike else None if node_id.isdecimal() else closest(node_id, self.node_ids)
             remedy = f"Did you mean {match!r}?" if match else f"Its nodes are {some_of(self.node_ids)}."
             raise InputError(f"{where}: {self.name} has no node {node_id!r}. {remedy}")
@@ -83,13 +82,6 @@ class RoadNetwork:
             ids = some_of([self.link_ids[link] for link in found], 8)
             raise InputError(f"{unknown} with the ID {link_id!r}. Give {ids}, or leave link empty.")
         return chosen
-
-    def lookalikes(self) -> list[list[str]]:
-        """Groups of nodes that may be one, spelled in several ways."""
-        groups: dict[str, list[str]] = {}
-        for node in self.node_ids:
-            groups.setdefault(_folded(node), []).append(node)
-        return [group for group in groups.values() if len(group) > 1]
 
     def ids(self, nodes: Ints) -> list[str]:
         return [self.node_ids[node] for node in nodes.tolist()]
@@ -151,11 +143,6 @@ def by_node_pair(demands: Iterable[Demand], network: RoadNetwork) -> dict[tuple[
 def place_of(where: str) -> str:
     """ "row 7", from "trips.csv, row 7"."""
     return where.rpartition(", ")[2]
-
-
-def _folded(node_id: str) -> str:
-    """Without case, width, spaces, leading zeros, or a last point or ".0"."""
-    return re.sub(r"\s|^0+(?=\d)|\.0?$", "", unicodedata.normalize("NFKC", node_id).casefold())
 
 
 def _numbers_in_order(node_id: str) -> tuple[bool, int, str]:

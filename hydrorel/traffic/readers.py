@@ -10,6 +10,7 @@ import numpy as np
 
 from hydrorel.arrays import Floats
 from hydrorel.errors import InputError, some_of
+from hydrorel.network.spellings import lookalike_warnings
 from hydrorel.network.table_cells import Table
 from hydrorel.network.tables import Layout, Number, Row, Text, read_rows
 from hydrorel.traffic.network import Demand, Link, RoadNetwork, Trips, by_node_pair, place_of
@@ -89,10 +90,7 @@ def read_road_network(table: Table, warnings: list[str]) -> RoadNetwork:
     network = RoadNetwork.of(
         name if isinstance(table, str | os.PathLike) else "the network", [*links.values()]
     )
-    if alike := [" and ".join(map(repr, group)) for group in network.lookalikes()]:
-        warnings.append(
-            f"{name}: these count as different nodes: {some_of(alike)}. If they are one, spell it one way."
-        )
+    warnings += lookalike_warnings(name, "nodes", network.node_ids)
     return network
 
 
