@@ -12,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +20,7 @@ import pandas as pd
 import plain_networkx
 from common import print_table
 
-from hydrorel import roads
+from hydrorel import HydrorelWarning, roads
 
 LEAST_SPEEDUP = 20
 # As in the paper: 48 patterns, and 22 links closed for half a day by its typhoon.
@@ -156,6 +157,7 @@ def minor_links(network):
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", HydrorelWarning)
     with tempfile.TemporaryDirectory() as scratch:
         if sys.argv[1:]:
             large, small = files(sys.argv[1], "Winnipeg"), files(sys.argv[1], "SiouxFalls")
