@@ -45,6 +45,9 @@ def test_a_tiny_demand_is_not_shown_as_none(tmp_path):
     row = first_row(result, "Least reliable nodes")
     assert (row["Demand, L/s"], row["Mean delivered, L/s"]) == ("0.000800", "0.000600")
     assert re.search(r"House +0.000800 +0.000600", str(result))
+    regions = pd.DataFrame({"node": ["House"], "region": ["Lane"]})
+    screened = hydrorel.srm(model, pipes=pd.DataFrame({"pipe": ["Spur"], "p_break": [0.25]}), nodes=regions)
+    assert first_row(screened, "Regions")["Demand, L/s"] == "0.000800"
 
 
 def test_the_coverage_curve(tmp_path):

@@ -35,14 +35,14 @@ def amount(value: float) -> str:
     return written.rstrip("0").rstrip(".") if "." in written else written
 
 
-def flow(value_m3s: float, units: Units) -> str:
+def flow(value_m3s: float, units: Units, noise_m3s: float = 1e-6) -> str:
     # Less than a thousandth of a litre a second is the solver's noise.
-    return number(value_m3s / units.flow_m3s if abs(value_m3s) >= 1e-6 else 0)
+    return number(value_m3s / units.flow_m3s if abs(value_m3s) >= noise_m3s else 0)
 
 
 def consumption(value_m3s: float, units: Units) -> str:
     """A demand or a delivery. One house can draw less than what `flow` takes for noise."""
-    return number(value_m3s / units.flow_m3s if abs(value_m3s) >= 1e-9 else 0)
+    return flow(value_m3s, units, noise_m3s=1e-9)
 
 
 def percent(share: float, decimals: int = 1) -> str:

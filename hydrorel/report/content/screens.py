@@ -35,7 +35,7 @@ def _after_earthquake(subject: Subject) -> Content:
     def outcomes(title: str, kind: str, records: Records, amount: str) -> Table:
         columns = [
             records.names(kind),
-            records.flows(amount.capitalize(), f"{amount}_m3s", units),
+            records.consumptions(amount.capitalize(), f"{amount}_m3s", units),
             records.numbers("With no damage", "intact", percent),
             records.shares("Expected", "mean", "standard_error"),
         ]
