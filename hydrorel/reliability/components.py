@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -11,6 +12,12 @@ from hydrorel.arrays import Floats, Ints, States
 
 # A system state, as the (component, state) pairs in which it differs from the likeliest one.
 Changes = tuple[tuple[int, int], ...]
+
+
+def flattened(states: Sequence[Changes]) -> tuple[Ints, Ints, Ints]:
+    """For every change: the place of its system state, its component, and that component's state."""
+    pairs = np.fromiter(chain.from_iterable(chain.from_iterable(states)), np.int64)
+    return np.repeat(np.arange(len(states)), np.fromiter(map(len, states), np.int64)), pairs[::2], pairs[1::2]
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,17 +60,22 @@ class Components:
         return components, states
 
     def log_probability(self, states: States) -> Floats:
-        total: Floats = self.log_probabilities[np.arange(len(self)), states].sum(axis=1)
-        return total
+        rows, changed = self._changed(states)
+        losses = self.log_probabilities[changed, states[rows, changed]]
+        losses -= self.log_probabilities[changed, self.likeliest[changed]]
+        return np.asarray(self.log_likeliest + np.bincount(rows, losses, len(states)), float)
+
+    def _changed(self, states: States) -> tuple[Ints, Ints]:
+        return np.divmod(np.flatnonzero(states != self.likeliest), len(self))
 
     def as_changes(self, states: States) -> list[Changes]:
-        return [
-            tuple((c, int(row[c])) for c in np.flatnonzero(row != self.likeliest).tolist()) for row in states
-        ]
+        rows, changed = self._changed(states)
+        pairs = list(zip(changed.tolist(), states[rows, changed].tolist(), strict=True))
+        edges = np.searchsorted(rows, np.arange(len(states) + 1)).tolist()
+        return [tuple(pairs[start:stop]) for start, stop in pairwise(edges)]
 
     def as_states(self, changes: Sequence[Changes]) -> States:
         states = np.tile(self.likeliest, (len(changes), 1))
-        for row, pairs in zip(states, changes, strict=True):
-            for component, state in pairs:
-                row[component] = state
+        rows, changed, targets = flattened(changes)
+        states[rows, changed] = targets
         return states

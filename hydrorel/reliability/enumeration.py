@@ -31,29 +31,30 @@ def best_first(components: Components) -> Iterator[tuple[float, Changes]]:
     ranked by their cheapest change, each state has one parent, no dearer than itself, and three children
     at most: the last change made dearer, the next component changed too, or changed instead.
     """
+    owners, states = components.alternatives()
+    logs = components.log_probabilities
+    costs = logs.max(axis=1)[owners] - logs[owners, states]
     options: dict[int, list[tuple[float, tuple[int, int]]]] = {}
-    for component, state in np.column_stack(components.alternatives()).tolist():
-        logs = components.log_probabilities[component]
-        options.setdefault(component, []).append((float(logs.max() - logs[state]), (component, state)))
+    for cost, change in zip(costs.tolist(), zip(owners.tolist(), states.tolist(), strict=True), strict=True):
+        options.setdefault(change[0], []).append((cost, change))
     ranked = sorted(sorted(choices) for choices in options.values())
 
     # An entry is its cost, the cost and the changes before its last, and the last one's rank and option.
-    heap: list[tuple[float, float, Changes, int, int]] = []
-
-    def push(cost: float, changes: Changes, rank: int, option: int) -> None:
-        if rank < len(ranked) and option < len(ranked[rank]):
-            heapq.heappush(heap, (cost + ranked[rank][option][0], cost, changes, rank, option))
-
-    yield components.log_likeliest, ()
-    push(0.0, (), 0, 0)
+    heap: list[tuple[float, float, Changes, int, int]] = [(each[0][0], 0.0, (), 0, 0) for each in ranked[:1]]
+    log_likeliest = components.log_likeliest
+    yield log_likeliest, ()
     while heap:
         cost, earlier_cost, earlier, rank, option = heapq.heappop(heap)
-        changes = (*earlier, ranked[rank][option][1])
-        yield components.log_likeliest - cost, changes
-        push(earlier_cost, earlier, rank, option + 1)
-        push(cost, changes, rank + 1, 0)
-        if option == 0:
-            push(earlier_cost, earlier, rank + 1, 0)
+        own = ranked[rank]
+        changes = (*earlier, own[option][1])
+        yield log_likeliest - cost, changes
+        if option + 1 < len(own):
+            heapq.heappush(heap, (earlier_cost + own[option + 1][0], earlier_cost, earlier, rank, option + 1))
+        if rank + 1 < len(ranked):
+            next_cost = ranked[rank + 1][0][0]
+            heapq.heappush(heap, (cost + next_cost, cost, changes, rank + 1, 0))
+            if option == 0:
+                heapq.heappush(heap, (earlier_cost + next_cost, earlier_cost, earlier, rank + 1, 0))
 
 
 def likeliest_states(

@@ -109,8 +109,17 @@ class Mixture:
         return np.array_equal(self.weights, other.weights) and np.array_equal(mine, theirs)
 
     def draw(self, count: int, rng: np.random.Generator) -> States:
-        cases = [self.cases[case].probabilities for case in pick(self.weights, rng.random(count))]
-        return pick(np.stack(cases), rng.random((count, len(self.marginal))))
+        cases, uniforms = pick(self.weights, rng.random(count)), rng.random((count, len(self.marginal)))
+        states = np.zeros(uniforms.shape, np.uint8)
+        for thresholds in self._thresholds:
+            states += uniforms >= (thresholds[cases] if len(self.cases) > 1 else thresholds)
+        return states
+
+    @cached_property
+    def _thresholds(self) -> Floats:
+        """By state, case and component: from where a uniform number falls in a later state."""
+        cumulative = np.cumsum([case.probabilities for case in self.cases], axis=-1)
+        return np.ascontiguousarray(np.moveaxis(cumulative / cumulative[..., -1:], -1, 0)[:-1])
 
     def remainder(self, severity: Floats, enumerated: Sequence[Changes]) -> Sampler:
         if len(self.cases) == 1:

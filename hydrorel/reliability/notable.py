@@ -54,15 +54,27 @@ class NotableStates:
                 kept[state.tobytes()] = state.copy()
 
     def add(self, batch: StateList) -> None:
+        """Most states are behind the last of a full list, and are not even sorted."""
         ranked = ~np.isnan(batch.log_probability)
-        seen = self.likeliest + batch.take(np.flatnonzero(ranked))
+        in_reach = batch.log_probability >= _last(self.likeliest.log_probability)
+        seen = self.likeliest + batch.take(np.flatnonzero(ranked & in_reach))
         self.likeliest = seen.first_distinct(np.argsort(-seen.log_probability, kind="stable"))
 
         harmful = batch.performance < self._reference - _SMALLEST_LOSS
-        seen = self.costliest + batch.take(np.flatnonzero(harmful & ranked))
-        log_cost = seen.log_probability + np.log(self._reference - seen.performance)
-        self.costliest = seen.first_distinct(np.argsort(-log_cost, kind="stable"))
+        in_reach = self._log_cost(batch) >= _last(self._log_cost(self.costliest))
+        seen = self.costliest + batch.take(np.flatnonzero(harmful & ranked & in_reach))
+        self.costliest = seen.first_distinct(np.argsort(-self._log_cost(seen), kind="stable"))
 
-        seen = self.worst + batch.take(np.flatnonzero(harmful))
+        in_reach = _SMALLEST_LOSS - batch.performance >= _last(-self.worst.performance)
+        seen = self.worst + batch.take(np.flatnonzero(harmful & in_reach))
         level = np.round(seen.performance / _SMALLEST_LOSS)
         self.worst = seen.first_distinct(np.lexsort((-seen.log_probability, level)))
+
+    def _log_cost(self, states: StateList) -> Floats:
+        return states.log_probability + np.log(
+            np.maximum(self._reference - states.performance, _SMALLEST_LOSS)
+        )
+
+
+def _last(scores: Floats) -> float:
+    return float(scores[-1]) if len(scores) == _KEPT else -np.inf

@@ -10,23 +10,15 @@ The enumerated states form a tree of such walks. While a walk is still in that t
 weighted by the probability that lies beyond it outside the enumerated states. Nothing is rejected.
 """
 
+import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field
 
 import numpy as np
 
 from hydrorel.arrays import Floats, Ints, States
-from hydrorel.reliability.components import Changes, Components
-
-
-@dataclass(slots=True)
-class _Node:
-    """A walk that begins at least one enumerated state."""
-
-    events: tuple[int, ...]
-    children: dict[int, "_Node"] = field(default_factory=dict)
-    enumerated: bool = False
-    outside: float = 1.0  # the chance that the walk, having come this far, ends in no enumerated state
+from hydrorel.reliability.components import Changes, Components, flattened
+from hydrorel.reliability.walk_tree import Tree
+from hydrorel.tiered import Tiered
 
 
 class Remainder:
@@ -36,82 +28,81 @@ class Remainder:
         harm = np.abs(severity[owners, states] - severity[owners, components.likeliest[owners]])
         order = np.argsort(-harm, kind="stable")
         self._owners, self._states = owners[order], states[order].astype(np.uint8)
-        self._hazards = _hazards(components, self._owners, self._states)
-        self._distances = np.cumsum(self._hazards)
+        events = np.full(components.probabilities.shape, -1)
+        events[self._owners, self._states] = np.arange(len(order))
+        hazards = _hazards(components, events)
+        self._distances = np.concatenate([[0], np.cumsum(hazards)])
+        self._steps = 1 + float(np.minimum(hazards, 1).sum())
 
-        self._events = np.full(components.probabilities.shape, -1)
-        self._events[self._owners, self._states] = np.arange(len(order))
-        self._root = self._grow_tree(enumerated)
+        listed = list(enumerated)
+        rows, changed, targets = flattened(listed)
+        siblings = np.sort(events[self._owners], axis=1)
+        self._tree = Tree.of(len(listed), rows, events[changed, targets], hazards, siblings)
 
     @property
     def probability(self) -> float:
-        return self._root.outside
+        return float(self._tree.reach[self._tree.first[1] - 1]) if self._tree.first[1] else 0.0
 
     def states(self, uniforms: Floats, rng: np.random.Generator) -> States:
         """One state per row of `uniforms`. Walks with more steps than it has columns go on with `rng`."""
-        states = np.tile(self._likeliest, (len(uniforms), 1))
-        end = len(self._hazards)
-        starts = np.concatenate([[0], self._distances])
-        last = np.full(len(uniforms), -1)
-        in_tree = [(self._root, np.arange(len(uniforms)))]
-        walking = np.arange(len(uniforms))
-        step = 0
-        while len(walking):
-            numbers = uniforms[:, step] if step < uniforms.shape[1] else rng.random(len(uniforms))
-            travelled = starts[np.minimum(last + 1, end)]
-            last = np.searchsorted(self._distances, travelled - np.log1p(-numbers), side="right")
-            in_tree = [group for node, rows in in_tree for group in self._descend(node, rows, numbers, last)]
-            walking = walking[last[walking] < end]
-            owners = self._owners[last[walking]]
-            unchanged = states[walking, owners] == self._likeliest[owners]
-            states[walking[unchanged], owners[unchanged]] = self._states[last[walking[unchanged]]]
-            step += 1
+        states, tree = np.tile(self._likeliest, (len(uniforms), 1)), self._tree
+        walk = _walk.for_steps(len(states) * self._steps)
+        line = self._distances, self._owners, self._states, self._likeliest
+        walk(states, np.ascontiguousarray(uniforms), rng, *line, tree.first, tree.stretches, tree.reach)
         return states
 
-    def _descend(self, node: _Node, rows: Ints, numbers: Floats, events: Ints) -> list[tuple[_Node, Ints]]:
-        """Write the next event of the rows at this node into `events`. Return those still in the tree."""
-        cumulative = np.cumsum(self._next_event_weights(node))
-        chosen = np.searchsorted(cumulative / cumulative[-1], numbers[rows], side="right")
-        events[rows] = chosen
-        return [(node.children[e], rows[chosen == e]) for e in set(chosen.tolist()) & node.children.keys()]
 
-    def _next_event_weights(self, node: _Node) -> Floats:
-        """The chance of each next event, or last of none, together with an end outside the tree."""
-        hazards = self._hazards.copy()
-        if node.events:
-            hazards[: node.events[-1]] = 0
-            own_events = self._events[self._owners[list(node.events)]]
-            hazards[own_events[own_events >= 0]] = 0
-        weights = np.ones(len(hazards) + 1)
-        weights[1:] = np.exp(-np.cumsum(hazards))
-        weights[:-1] *= -np.expm1(-hazards)
-        for event, child in node.children.items():
-            weights[event] *= child.outside
-        if node.enumerated:
-            weights[-1] = 0
-        return weights
+@Tiered
+def _walk(
+    states: States,
+    uniforms: Floats,
+    rng: np.random.Generator,
+    distances: Floats,
+    owners: Ints,
+    targets: States,
+    likeliest: States,
+    first: Ints,
+    stretches: Ints,
+    reach: Floats,
+) -> None:
+    """All rows step together, and each takes a number even if it has ended: stored runs were drawn so."""
+    end, step, walking = len(owners), 0, len(states)
+    nodes, passed = np.zeros(len(states), np.int64), np.zeros(len(states), np.int64)
+    while walking:
+        for row in range(len(states)):
+            number = uniforms[row, step] if step < uniforms.shape[1] else rng.random()
+            if passed[row] > end:
+                continue
+            event, count = passed[row], end + 1 - passed[row]
+            if nodes[row] >= 0:
+                chosen = start = first[nodes[row]]
+                count = first[nodes[row] + 1] - start
+                number *= reach[start + count - 1]
+                while count > 1:
+                    half = count >> 1
+                    chosen, count = chosen + half * int(reach[chosen + half - 1] <= number), count - half
+                below = reach[chosen - 1] if chosen > start else 0.0
+                event, count, nodes[row] = stretches[chosen, 0], stretches[chosen, 1], stretches[chosen, 2]
+                length = distances[min(event + count, end)] - distances[event]
+                number = min((number - below) / (reach[chosen] - below), 1 - 1e-16) * -math.expm1(-length)
+            distance = distances[event] - math.log1p(-number)
+            while count > 1:
+                half = count >> 1
+                event, count = event + half * int(distances[event + half] <= distance), count - half
+            passed[row] = event + 1
+            if event == end:
+                walking -= 1
+            elif states[row, owners[event]] == likeliest[owners[event]]:
+                states[row, owners[event]] = targets[event]
+        step += 1
 
-    def _grow_tree(self, enumerated: Iterable[Changes]) -> _Node:
-        nodes = [_Node(())]
-        for changes in enumerated:
-            node = nodes[0]
-            for event in sorted(int(self._events[change]) for change in changes):
-                if event not in node.children:
-                    node.children[event] = _Node((*node.events, event))
-                    nodes.append(node.children[event])
-                node = node.children[event]
-            node.enumerated = True
-        for node in reversed(nodes):  # children before their parents
-            node.outside = float(self._next_event_weights(node).sum())
-        return nodes[0]
 
-
-def _hazards(components: Components, owners: Ints, states: States) -> Floats:
+def _hazards(components: Components, events: Ints) -> Floats:
     """-ln P(an event does not fire), given that its component's earlier events did not."""
-    hazards = np.empty(len(owners))
-    later = components.probabilities.max(axis=1)
-    for event in reversed(range(len(owners))):
-        probability = components.probabilities[owners[event], states[event]]
-        hazards[event] = np.log1p(probability / later[owners[event]])
-        later[owners[event]] += probability
+    order = np.argsort(-events, axis=1, kind="stable")
+    events = np.take_along_axis(events, order, axis=1)
+    chances = np.take_along_axis(components.probabilities, order, axis=1)
+    later = np.cumsum(np.column_stack([components.probabilities.max(axis=1), chances]), axis=1)[:, :-1]
+    hazards = np.empty(int((events >= 0).sum()))
+    hazards[events[events >= 0]] = np.log1p(chances / later)[events >= 0]
     return hazards
