@@ -16,6 +16,9 @@ lint: .venv/installed
 
 bench: .venv/installed
 	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/city.py
+	$(BIN)/python benchmarks/grids.py
+	$(BIN)/python benchmarks/engines.py
 	$(BIN)/python benchmarks/error_bars.py
 	$(BIN)/python benchmarks/memory.py
 	$(BIN)/python benchmarks/hazard.py

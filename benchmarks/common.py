@@ -1,11 +1,19 @@
 """What the benchmarks and the tests share: published networks and random damage."""
 
+import os
+import subprocess
+import sys
+import time
 from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
 
 from hydrorel.fragility.poisson import leak_and_break
+from hydrorel.hydraulics.evaluator import HydraulicEvaluator
+from hydrorel.hydraulics.settings import choose_settings
+from hydrorel.hydraulics.solver import Solver
+from hydrorel.network.outages import Outage
 
 
 def package_folder(package):
@@ -18,10 +26,62 @@ def shipped(name):
     return next(path for folder in folders for path in sorted(folder.rglob(f"{name}.inp")))
 
 
+def published(name):
+    """One of those, or a file in a folder that the command line names."""
+    own = [
+        path for folder in map(Path, sys.argv[1:]) if folder.is_dir() for path in folder.rglob(f"{name}.inp")
+    ]
+    return own[0] if own else shipped(name)
+
+
+def every_model():
+    """The tests' small files, all that WNTR and EPyT ship, and those in the folders on the command line."""
+    own = [Path(argument) for argument in sys.argv[1:] if Path(argument).is_dir()]
+    folders = [
+        Path(__file__).parents[1] / "tests/data/inp_forms",
+        *map(package_folder, ("wntr", "epyt")),
+        *own,
+    ]
+    return [path for folder in folders for path in sorted(folder.rglob("*.inp"))]
+
+
+def run_timed(*arguments):
+    """A command's seconds, the peak MB of its largest process, and its output. Needs POSIX."""
+    start = time.perf_counter()
+    process = subprocess.Popen(
+        [sys.executable, "-m", "hydrorel", *map(str, arguments)], stdout=subprocess.PIPE
+    )
+    output = process.stdout.read()
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"{arguments} failed")
+    return (
+        time.perf_counter() - start,
+        usage.ru_maxrss / 1e6 * (1 if sys.platform == "darwin" else 1024),
+        output,
+    )
+
+
 def random_states(network, repair_rate_per_km, count, seed=0):
     leak, broken = leak_and_break(repair_rate_per_km, network.length_m)
     draws = np.random.default_rng(seed).random((count, len(leak)))
     return (draws < leak + broken).astype(np.uint8) + (draws < broken)
+
+
+def both_engines(network, facilities=False):
+    """Evaluators on the native engine and on EPANET, or None if the intact network has no solution."""
+    from hydrorel.hydraulics.native.solver import NativeSolver
+
+    settings = choose_settings(network)
+    intact = Solver(network, settings).solve(np.zeros((1, len(network.pipe_ids)), np.uint8))
+    if not intact.solved[0]:
+        return None
+    outages = {name: Outage(tanks=frozenset([node])) for name, node in network.tanks.items()}
+    outages |= {f"pump {name}": Outage(pumps=frozenset([link])) for name, link in network.pumps.items()}
+    return [
+        HydraulicEvaluator(network, settings, 0.05, outages if facilities else {}, native)
+        for native in (NativeSolver.of(network, settings, intact), None)
+    ]
 
 
 def print_table(heading, rows):

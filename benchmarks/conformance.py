@@ -8,11 +8,10 @@ Covers the small files of the tests, every network that WNTR and EPyT ship, and 
 import sys
 import warnings
 from dataclasses import dataclass
-from pathlib import Path
 
 import loky
 import numpy as np
-from common import package_folder, print_table, random_states
+from common import every_model, print_table, random_states
 from plain_epanet import junction_heads_m
 
 import hydrorel
@@ -88,11 +87,8 @@ def examine(path, states_per_rate=None):
     return finding
 
 
-def main(more_folders):
-    folders = [Path(__file__).parents[1] / "tests/data/inp_forms", *map(package_folder, ("wntr", "epyt"))]
-    paths = [
-        path for folder in [*folders, *map(Path, more_folders)] for path in sorted(folder.rglob("*.inp"))
-    ]
+def main():
+    paths = every_model()
     # A crash breaks the pool, and so fails the run.
     findings = dict(zip(paths, loky.get_reusable_executor().map(examine, paths), strict=True))
     opened = {path: finding for path, finding in findings.items() if finding}
@@ -116,4 +112,4 @@ def main(more_folders):
 
 
 if __name__ == "__main__":
-    sys.exit(0 if main(sys.argv[1:]) else 1)
+    sys.exit(0 if main() else 1)

@@ -1,23 +1,16 @@
 """The peak memory of the largest process on BWSN_Network_2, for few states and for many. Needs POSIX."""
 
-import os
-import subprocess
 import sys
 
-from common import print_table, shipped
+from common import print_table, run_timed, shipped
 
-STATES = (256, 2048)
+STATES = (2048, 16_384)
 MOST_MB, MOST_GROWTH = 1000, 1.1
 
 
 def peak_mb(states, workers):
     options = f"--repair-rate 0.05 --tolerance 0 --max-states {states} --workers {workers} --json"
-    command = [sys.executable, "-m", "hydrorel", "msr", shipped("BWSN_Network_2"), *options.split()]
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"{command} failed")
-    return usage.ru_maxrss / 1e6 * (1 if sys.platform == "darwin" else 1024)
+    return run_timed("msr", shipped("BWSN_Network_2"), *options.split())[1]
 
 
 if __name__ == "__main__":

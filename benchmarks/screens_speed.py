@@ -18,7 +18,7 @@ from hydrorel.hydraulics.evaluator import HydraulicEvaluator
 from hydrorel.hydraulics.settings import choose_settings
 from hydrorel.network.node_table import read_node_table
 from hydrorel.network.reader import read_network
-from hydrorel.reliability.run import batch_size
+from hydrorel.reliability.batch_sizes import draw_size
 from hydrorel.studies.screen_setup import ScreenOptions, set_up
 
 RATE_PER_KM, ROUNDS, LEAST_SPEED_UP = 0.05, 5, 20
@@ -43,7 +43,7 @@ def screen_of(network, name, supply=1, capacity=None):
 
 
 def in_batches(evaluator, states):
-    size = batch_size(states.shape[1])
+    size = draw_size(states.shape[1])
     return [evaluator.evaluate(states[first : first + size]) for first in range(0, len(states), size)]
 
 

@@ -1,30 +1,39 @@
-"""States solved per second: the usual WNTR loop, against one worker and two.
+"""What a state costs under `hydrorel.msr` with each engine, and in the usual WNTR loop.
 
-Rounds alternate between the three, so that they share the machine's moods. Figures are medians.
+    python benchmarks/speed.py [FOLDER] [NAME ...]
+
+FOLDER holds dtown.inp, which is left out without it. The native engine is charged its whole call, with
+reading the model and the audit. EPANET is charged only what further states add to a call. Rounds alternate
+between them, so that they share the machine's moods, and figures are medians.
 """
 
 import copy
 import sys
 import tempfile
 import time
+import warnings
 from pathlib import Path
 
 import numpy as np
 import wntr
-from common import print_table, random_states, shipped
+from common import print_table, published, random_states
 
-from hydrorel.hydraulics.evaluator import HydraulicEvaluator
-from hydrorel.hydraulics.settings import choose_settings
+import hydrorel
 from hydrorel.network.reader import read_network
-from hydrorel.reliability.batch import Batch, Job
-from hydrorel.reliability.run import batch_size
-from hydrorel.reliability.workers import run_batches
 
-RATE_PER_KM = 0.05
-ROUNDS = 11
-# The states of one round, for the WNTR loop and for hydrorel.
-STATES = {"Net3": (40, 12_288), "ky4": (6, 1_376), "Net6": (3, 416)}
-LEAST_SPEED_UP, LEAST_GAIN_OF_TWO = 100, 1.7
+RATES_PER_KM = (0.05, 0.5)
+ROUNDS = 3
+# The states of one round at the first rate, for the WNTR loop, EPANET and the native engine.
+STATES = {
+    "Net3": (20, 12_288, 262_144),
+    "dtown": (8, 3_072, 131_072),
+    "ky4": (4, 1_024, 65_536),
+    "Net6": (2, 384, 32_768),
+    "BWSN_Network_2": (1, 96, 16_384),
+}
+FEWEST_STATES = 16
+LARGEST = ("Net6", "BWSN_Network_2")
+LEAST_SPEED_UP, LEAST_GAIN_OF_TWO = 20, 1.7
 
 
 def wntr_loop(model, network, states):
@@ -52,64 +61,57 @@ def wntr_loop(model, network, states):
     return np.array(serviceability)
 
 
-def hydrorel_loop(job, states, workers):
-    """Everything that msr does for a state: solve, check, retry and tally."""
-    size = batch_size(states.shape[1])
-    groups = (states[first : first + size] for first in range(0, len(states), size))
-    outcomes = run_batches(job, (Batch(group, np.ones(len(group))) for group in groups), workers)
-    return np.concatenate([outcome.watched[:, 0] for _, outcome in outcomes])
-
-
-def timed(loop, *arguments):
+def seconds(call, *arguments, **options):
     start = time.perf_counter()
-    serviceability = loop(*arguments)
-    return 1000 * (time.perf_counter() - start) / len(serviceability), serviceability
+    call(*arguments, **options)
+    return time.perf_counter() - start
 
 
-def measure(name):
-    network = read_network(shipped(name))
-    evaluator = HydraulicEvaluator(network, choose_settings(network), theta=0.05)
-    job = Job(evaluator, evaluator.evaluate(random_states(network, 0, 1)).values[0], np.array([0]))
-    model = wntr.network.WaterNetworkModel(str(shipped(name)))
+def measure(name, rate):
+    path = published(name)
+    network = read_network(path)
+    model = wntr.network.WaterNetworkModel(str(path))
     model.options.time.duration, model.options.quality.parameter = 0, "NONE"
     model.options.hydraulic.demand_model, model.options.hydraulic.required_pressure = "PDA", 20
-    few, many = STATES[name]
-    hydrorel_loop(job, random_states(network, RATE_PER_KM, many), 2)  # starts the workers
-    rounds, differences = [], []
+    few, more, most = (-(-count // (1 if rate == RATES_PER_KM[0] else 2)) for count in STATES[name])
+
+    def msr(engine, states, seed=0, workers=1):
+        options = {"tolerance": 0, "max_states": states, "seed": seed, "workers": workers, "progress": False}
+        assert hydrorel.msr(path, repair_rate=rate, engine=engine, **options).engine == engine
+
+    msr(
+        "native", most // 4, workers=2 if name in LARGEST else 1
+    )  # loads compiled code, and starts the workers
+    rounds = []
     for seed in range(ROUNDS):
-        states = random_states(network, RATE_PER_KM, many, seed)
-        theirs, their_service = timed(wntr_loop, model, network, states[:few])
-        (one, service), (two, _) = (timed(hydrorel_loop, job, states, workers) for workers in (1, 2))
-        rounds.append((theirs, one, theirs / one, one / two))
-        differences += np.abs(their_service - service[:few]).tolist()
-    return len(network.pipe_ids), *np.median(rounds, axis=0), max(differences)
+        # WNTR takes minutes over a city's heavy damage.
+        theirs = np.nan
+        if rate == RATES_PER_KM[0]:
+            theirs = seconds(wntr_loop, model, network, random_states(network, rate, few, seed)) / few
+        epanet = seconds(msr, "epanet", more, seed) - seconds(msr, "epanet", FEWEST_STATES, seed)
+        epanet, one = epanet / (more - FEWEST_STATES), seconds(msr, "native", most, seed) / most
+        two = seconds(msr, "native", most, seed, 2) / most if name in LARGEST else np.nan
+        rounds.append((1e6 * epanet, 1e6 * one, epanet / one, theirs / one, one / two))
+    return np.median(rounds, axis=0)
+
+
+def main():
+    warnings.simplefilter("ignore")
+    names = [name for name in sys.argv[1:] if name in STATES] or list(STATES)
+    if not any(Path(argument).is_dir() for argument in sys.argv[1:]):
+        names = [name for name in names if name != "dtown"]
+    results = {(name, rate): measure(name, rate) for name in names for rate in RATES_PER_KM}
+    heading = "Network", "Repairs/km", "EPANET, µs", "Native, µs", "Times EPANET", "Times the WNTR loop"
+    formats = ",.0f", ",.0f", ".1f", ",.0f", ".2f"
+    print_table(
+        (*heading, "Two workers over one"),
+        [
+            (*case, *("" if np.isnan(x) else format(x, spec) for x, spec in zip(row, formats, strict=True)))
+            for case, row in results.items()
+        ],
+    )
+    return not any(row[2] < LEAST_SPEED_UP or row[4] < LEAST_GAIN_OF_TWO for row in results.values())
 
 
 if __name__ == "__main__":
-    results = {name: measure(name) for name in sys.argv[1:] or STATES}
-    print_table(
-        (
-            "Network",
-            "Pipes",
-            "WNTR loop, ms",
-            "One worker, ms",
-            "Speed-up",
-            "Two workers over one",
-            "Largest difference",
-        ),
-        [
-            (
-                name,
-                f"{pipes:,}",
-                f"{theirs:.0f}",
-                f"{one:.2f}",
-                f"{ratio:.0f}",
-                f"{gain:.2f}",
-                f"{difference:.0e}",
-            )
-            for name, (pipes, theirs, one, ratio, gain, difference) in results.items()
-        ],
-    )
-    sys.exit(
-        any(ratio < LEAST_SPEED_UP or gain < LEAST_GAIN_OF_TWO for *_, ratio, gain, _ in results.values())
-    )
+    sys.exit(0 if main() else 1)

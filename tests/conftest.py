@@ -3,6 +3,7 @@ import sys
 
 import pytest
 from hypothesis import settings
+from models import without_compiling
 
 from hydrorel.cli import app
 
@@ -31,6 +32,7 @@ def cli(monkeypatch, capsys):
         monkeypatch.setattr(sys, "argv", ["hydrorel", *map(str, arguments)])
         with pytest.raises(SystemExit) as stop:
             app.main()
-        return stop.value.code, *capsys.readouterr()
+        output, errors = capsys.readouterr()
+        return stop.value.code, output, without_compiling(errors)
 
     return call

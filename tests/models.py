@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import re
 import sqlite3
 import subprocess
 import sys
@@ -31,12 +32,22 @@ def stored_rows(folder):
     """A store's solved states, read as the manual says that they are kept."""
     with contextlib.closing(sqlite3.connect(folder / "states.sqlite")) as store:
         origin = np.frombuffer(store.execute("SELECT origin FROM about").fetchone()[0], "<u8")
-        return {
-            tuple(np.frombuffer(key, "<i4").tolist()): (
-                np.frombuffer(zlib.decompress(row), "<u8") ^ origin[:width]
-            ).view("<f8")
-            for key, width, row in store.execute("SELECT * FROM states WHERE row IS NOT NULL")
-        }
+        records = store.execute("SELECT * FROM states WHERE row IS NOT NULL")
+        bits = {key: np.frombuffer(zlib.decompress(row), "<u8") for key, _, row in records}
+        if store.execute("PRAGMA user_version").fetchone()[0] > 1:
+            for key, width, row in store.execute("SELECT * FROM native_states"):
+                flags, bits[key] = -(-width // 8), np.zeros(width, "<u8")
+                present = np.unpackbits(np.frombuffer(row[:flags], np.uint8))[:width] == 1
+                bits[key][present] = np.frombuffer(row[flags:-4], "<u8")
+    return {
+        tuple(np.frombuffer(key, "<i4").tolist()): (row ^ origin[: len(row)]).view("<f8")
+        for key, row in bits.items()
+    }
+
+
+def without_compiling(errors):
+    """Whether anything is still to be compiled depends on the tests that ran before."""
+    return re.sub(r"Compiling .* done once\.\n", "", errors)
 
 
 def command(*arguments):
@@ -44,4 +55,6 @@ def command(*arguments):
 
 
 def run(*arguments, **options):
-    return subprocess.run(command(*arguments), capture_output=True, encoding="utf-8", timeout=120, **options)
+    done = subprocess.run(command(*arguments), capture_output=True, encoding="utf-8", timeout=240, **options)
+    done.stderr = without_compiling(done.stderr)
+    return done

@@ -41,6 +41,13 @@ def client(tmp_path_factory):
         yield client
 
 
+def test_the_native_engine_gives_a_plain_runs_result(client):
+    options = {"magnitude": 7.5, "tank_type": "steel-unanchored", "engine": "native"}
+    plain = hydrorel.msr(TWENTY, workers=1, **options)
+    assert plain.audit.states == 32
+    assert hydrorel.msr(TWENTY, scheduler=client, **options).to_dict() == plain.to_dict()
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
 def test_a_worker_killed_mid_run_changes_nothing(client, write):
     def kill_one():

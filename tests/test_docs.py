@@ -9,7 +9,7 @@ import zipfile
 
 import pandas as pd
 import pytest
-from models import ELEVEN, ROOT, TWENTY, run
+from models import ELEVEN, ROOT, TWENTY, run, without_compiling
 
 import hydrorel
 
@@ -43,7 +43,7 @@ def test_a_page_word_for_word(cli, capsys, monkeypatch, tmp_path, page, printed,
 @pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.stem)
 def test_examples(script, tmp_path):
     finished = subprocess.run([sys.executable, script], cwd=tmp_path, capture_output=True, text=True)
-    assert (finished.returncode, finished.stderr) == (0, "")
+    assert (finished.returncode, without_compiling(finished.stderr)) == (0, "")
     assert finished.stdout.count("%") >= 9
 
 

@@ -136,7 +136,7 @@ def test_another_network_or_setting_is_refused_but_not_another_comment(store, wr
 @pytest.mark.parametrize(
     ("statement", "said"),
     [
-        ("PRAGMA user_version = 2", "has format 2"),
+        ("PRAGMA user_version = 9", "has format 9"),
         ("PRAGMA application_id = 7", "another program"),
         ("UPDATE states SET row = substr(row, 1, 9)", "is damaged"),
         ("UPDATE pools SET pool = substr(pool, 1, 99)", "is damaged"),

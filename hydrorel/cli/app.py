@@ -55,7 +55,7 @@ def msr(
     required_pressure: options.RequiredPressure = None,
     time: options.Time = "0:00",
     tanks: options.Tanks = "model",
-    engine: options.Engine = "epanet",
+    engine: options.Engine = "auto",
     encoding: options.Encoding = None,
     cdf: options.Cdf = None,
     out: options.Out = None,

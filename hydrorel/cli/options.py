@@ -68,7 +68,15 @@ RequiredPressure = Annotated[
 ]
 Time = Annotated[str, option(HYDRAULICS, "H:MM", "The moment of the model's run to study.")]
 Tanks = Annotated[str, option(HYDRAULICS, "STATE", "model: their levels at that moment. empty: no water.")]
-Engine = Annotated[str, option(HYDRAULICS, "NAME", "epanet, or the much slower reference wntr.")]
+Engine = Annotated[
+    str,
+    option(
+        HYDRAULICS,
+        "NAME",
+        "native: our own solver, audited by EPANET. auto: that, for all but small jobs. "
+        "epanet. wntr: a slow reference.",
+    ),
+]
 Encoding = Annotated[str | None, option(HYDRAULICS, "NAME", "Of the model's IDs, as cp1252 or gbk.")]
 
 Cdf = Annotated[

@@ -7,7 +7,9 @@ from numpy.typing import NDArray
 
 from hydrorel.arrays import Floats, Ints, States
 from hydrorel.reliability.batch import Batch, Job
-from hydrorel.reliability.run import Progress, batch_size
+from hydrorel.reliability.batch_sizes import batch_size
+from hydrorel.reliability.run import Progress
+from hydrorel.reliability.witnesses import Witnesses
 from hydrorel.reliability.workers import Workers, run_batches
 
 # A state's key is the sum of a random number per damaged component, so that of a neighbour is one addition
@@ -27,6 +29,7 @@ class Memo:
         self.codes: Keys = np.random.default_rng(0).integers(2**64, size=self.severity.shape, dtype=np.uint64)
         self.codes[:, 0] = 0
         self.crashed: list[States] = []
+        self.witnesses = Witnesses()
         self._job, self._workers, self._progress = job, workers, progress
         self._keys, self._values = np.zeros(1, dtype=np.uint64), np.array([self.reference])
 
@@ -43,7 +46,7 @@ class Memo:
         return self.look_up(self.keys(states), lambda rows: states[rows])
 
     def keys(self, states: States) -> Keys:
-        rows, components = np.nonzero(states)
+        rows, components = np.divmod(np.flatnonzero(states != 0), states.shape[1])
         keys = np.zeros(len(states), dtype=np.uint64)
         np.add.at(keys, rows, self.codes[components, states[rows, components]])
         return keys
@@ -75,12 +78,13 @@ class Memo:
         return self.reference - self.look_up(self.codes[:components, 1:].ravel(), build).reshape(-1, kinds)
 
     def _solve(self, places: Ints, build: Callable[[Ints], States]) -> Floats:
-        size, done, values = batch_size(len(self.codes)), self.spent, []
+        size, done, values = batch_size(len(self.codes), self._job.evaluator), self.spent, []
         parts = (places[first : first + size] for first in range(0, len(places), size))
         batches = (Batch(build(part), np.ones(len(part))) for part in parts)
         for batch, outcome in run_batches(self._job, batches, self._workers):
             values.append(np.where(outcome.solved, outcome.performance.values[:, 0], np.nan))
             self.crashed.extend(batch.states[outcome.crashed])
+            self.witnesses.add(batch, outcome)
             done += len(batch.states)
             self._progress(done, self.spent + len(places))
         return np.concatenate(values)

@@ -129,6 +129,22 @@ class Project:
         self.call("EN_getcontrol", index, byref(kind), byref(link), byref(setting), byref(node), byref(level))
         return kind.value, link.value, setting.value, node.value, level.value
 
+    def curve(self, index: int) -> Floats:
+        """A row per point."""
+        count = self.get_int("EN_getcurvelen", index)
+        points, x, y = np.empty((count, 2)), c_double(), c_double()
+        for point in range(count):
+            self.call("EN_getcurvevalue", index, point + 1, byref(x), byref(y))
+            points[point] = x.value, y.value
+        return points
+
+    def pattern_factor(self, pattern: int) -> float:
+        """At time zero."""
+        period = self.time(codes.PATTERNSTART) // self.time(codes.PATTERNSTEP)
+        return self.get_float(
+            "EN_getpatternvalue", pattern, period % self.get_int("EN_getpatternlen", pattern) + 1
+        )
+
     def link_nodes(self, link: int) -> tuple[int, int]:
         start, end = c_int(), c_int()
         self.call("EN_getlinknodes", link, byref(start), byref(end))

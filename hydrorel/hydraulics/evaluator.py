@@ -4,12 +4,14 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from functools import cached_property, lru_cache
-from itertools import accumulate, compress, pairwise
+from itertools import compress
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from hydrorel.arrays import Flags, Floats, States
 from hydrorel.hydraulics.damage import FAILED, damaged_pipes
+from hydrorel.hydraulics.quantities import columns_of
 from hydrorel.hydraulics.settings import HydraulicSettings
 from hydrorel.hydraulics.severity import guess_severity
 from hydrorel.hydraulics.solutions import Solutions
@@ -17,6 +19,9 @@ from hydrorel.hydraulics.solver import Solver
 from hydrorel.network.model import Network
 from hydrorel.network.outages import Outage, with_outage
 from hydrorel.reliability.evaluator import Evaluation
+
+if TYPE_CHECKING:
+    from hydrorel.hydraulics.native.solver import NativeSolver
 
 # Under theta = 0, a shortfall within the solver's noise must still count as none.
 _SHORTFALL_NOISE = 1e-6
@@ -28,11 +33,6 @@ def is_served(network: Network, delivered_m3s: Floats, theta: float) -> Flags:
     return (delivered_m3s >= (1 - theta - _SHORTFALL_NOISE) * network.demand_m3s) | ~network.consumers
 
 
-def side_by_side(sizes: Mapping[str, int]) -> dict[str, slice]:
-    edges = pairwise(accumulate(sizes.values(), initial=0))
-    return {name: slice(*edge) for name, edge in zip(sizes, edges, strict=True)}
-
-
 @dataclass(frozen=True)
 class HydraulicEvaluator:
     network: Network
@@ -40,6 +40,12 @@ class HydraulicEvaluator:
     theta: float
     # The facilities that can fail, by name. They follow the pipes among a state's components.
     outages: Mapping[str, Outage] = field(default_factory=dict)
+    # With one, EPANET gets only the states that it cannot solve.
+    native: "NativeSolver | None" = None
+
+    @property
+    def quick(self) -> bool:
+        return self.native is not None
 
     @cached_property
     def solver(self) -> Solver:
@@ -58,16 +64,35 @@ class HydraulicEvaluator:
     @cached_property
     def columns(self) -> dict[str, slice]:
         """Where each quantity stands among the columns."""
-        return side_by_side({name: len(low) for name, (low, _) in self._limits.items()})
+        return columns_of(self.network)
 
     def evaluate(self, states: States) -> Evaluation:
-        pipes, outages = len(self.network.pipe_ids), list(self.outages.values())
+        if self.native is None:
+            return self._by_epanet(states)
+        pipes = len(self.network.pipe_ids)
+        conditions = self.native.conditions(self._outages_in(states)) if states[:, pipes:].any() else None
+        served_share = 1 - self.theta - _SHORTFALL_NOISE
+        results = self.native.solve(
+            self.native.damage(states[:, :pipes]), conditions, served_share=served_share
+        )
+        whole = Evaluation(results.values, results.trials > 0, results.trials < 0)
+        if len(rows := np.flatnonzero(~whole.solved)):
+            theirs = self._by_epanet(states[rows])
+            whole.values[rows], whole.solved[rows] = theirs.values, theirs.solved
+        return whole
+
+    def _outages_in(self, states: States) -> list[Outage]:
+        outages, failures = list(self.outages.values()), states[:, len(self.network.pipe_ids) :].tolist()
+        return [Outage.of_all(list(compress(outages, failed))) for failed in failures]
+
+    def _by_epanet(self, states: States) -> Evaluation:
+        pipes = len(self.network.pipe_ids)
         if not states[:, pipes:].any():
             solutions = self.solver.solve(states[:, :pipes])
             return Evaluation(self.values(solutions), solutions.solved)
         rows_under = defaultdict(list)
-        for row, failed in enumerate(states[:, pipes:]):
-            rows_under[Outage.of_all([outages[place] for place in np.flatnonzero(failed)])].append(row)
+        for row, outage in enumerate(self._outages_in(states)):
+            rows_under[outage].append(row)
         whole = Evaluation(np.empty((len(states), len(self.limits()[0]))), np.empty(len(states), dtype=bool))
         for outage, rows in rows_under.items():
             solver = self.solver if outage == Outage() else self._solver_under(outage)

@@ -10,8 +10,6 @@ from hydrorel.hydraulics.solutions import Solutions
 from hydrorel.network.model import Network
 from hydrorel.network.opening import open_project
 
-_PRV, _PSV, _FCV = 3, 4, 6
-
 
 @dataclass(frozen=True, eq=False)
 class OperatingPoint:
@@ -35,7 +33,7 @@ def operating_point(network: Network, intact: Solutions) -> OperatingPoint:
 
     # A valve that is fixed open or closed has no setting. One that regulates opens when it is needed.
     regulates = (setting != 0) | (status > codes.SET_OPEN)
-    closes_itself = (types == codes.CVPIPE) | (np.isin(types, (_PRV, _PSV)) & regulates)
+    closes_itself = (types == codes.CVPIPE) | (np.isin(types, (codes.PRV, codes.PSV)) & regulates)
     forwards = closes_itself | ~intact.shut[0]
     backwards = forwards & ~closes_itself & (types != codes.PUMP)
 
@@ -50,5 +48,5 @@ def operating_point(network: Network, intact: Solutions) -> OperatingPoint:
         outflow_m3s=outflow,
         flow_m3s=flow,
         allowed=np.column_stack([forwards, backwards]),
-        flow_limit_m3s=np.where((types == _FCV) & regulates, setting * network.units.flow_m3s, np.inf),
+        flow_limit_m3s=np.where((types == codes.FCV) & regulates, setting * network.units.flow_m3s, np.inf),
     )

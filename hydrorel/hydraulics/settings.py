@@ -9,9 +9,11 @@ from hydrorel.network.model import Network, PressureDemand
 from hydrorel.network.moment import format_time
 from hydrorel.network.units import FOOT_M
 
-ENGINES = ("epanet", "wntr")
+ENGINES = ("auto", "native", "epanet", "wntr")
 DEFAULT_PRESSURE_DEMAND = PressureDemand(minimum_m=0.0, required_m=20.0, exponent=0.5)
 DEFAULT_LEAK_RATIO = 1 / 6
+# In pipes times states. A solve costs as much as this many pipes, whatever the network.
+_SMALL_JOB, _PIPES_FOR_OVERHEAD = 1_000_000, 12
 # EPANET refuses a narrower span between the minimum and the required pressure.
 _NARROWEST_SPAN = 0.1
 # As a share of the total demand, between EPANET's own noise and its default.
@@ -44,6 +46,14 @@ def choose_settings(
     return HydraulicSettings(engine, law, float(leak_ratio))
 
 
+def with_engine_chosen(settings: HydraulicSettings, network: Network, states: int) -> HydraulicSettings:
+    """Under `auto`, a job that EPANET does in about two seconds is not worth loading compiled code for."""
+    if settings.engine != "auto":
+        return settings
+    work = states * (len(network.pipe_ids) + _PIPES_FOR_OVERHEAD)
+    return replace(settings, engine="native" if work > _SMALL_JOB else "epanet")
+
+
 def no_demand_message(network: Network) -> str:
     return (
         f"{network.name} has no demand at {format_time(network.time_s)}, so there is no service to "
@@ -56,9 +66,11 @@ def with_flow_tolerance(network: Network) -> bytes:
 
     A check valve stays open under a backflow of up to QTOL, and hundreds of outlets add that up.
     """
-    demand_cfs = network.total_demand_m3s / FOOT_M**3
-    qtol = np.clip(_QTOL_SHARE * demand_cfs, *_QTOL_LIMITS_CFS)
-    return b"[OPTIONS]\nQTOL %.3g\n[TITLE]\n" % qtol + network.text
+    return b"[OPTIONS]\nQTOL %.3g\n[TITLE]\n" % flow_tolerance_cfs(network) + network.text
+
+
+def flow_tolerance_cfs(network: Network) -> float:
+    return float(np.clip(_QTOL_SHARE * network.total_demand_m3s / FOOT_M**3, *_QTOL_LIMITS_CFS))
 
 
 @dataclass(frozen=True)

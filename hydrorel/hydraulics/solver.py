@@ -7,6 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from hydrorel.arrays import Flags, Floats, States
+from hydrorel.hydraulics.checks import LARGEST_DELIVERY_ERROR, LARGEST_IMBALANCE, NEGATIVE_PRESSURE_M
 from hydrorel.hydraulics.engine import Engine, RawSolutions
 from hydrorel.hydraulics.epanet_engine import EpanetEngine
 from hydrorel.hydraulics.pump_restarts import restart_pumps
@@ -16,15 +17,6 @@ from hydrorel.hydraulics.standstill import stands_still
 from hydrorel.hydraulics.tracing import Tracer
 from hydrorel.network.empty_tanks import behind_check_valves
 from hydrorel.network.model import Network
-
-# EPANET's ACCURACY is relative to all flow, which breaks swell far beyond the demands. So the misfit
-# between deliveries and pressures is checked on its own, as a share of the total demand. So is the
-# water that outlets take in.
-_LARGEST_DELIVERY_ERROR = 5e-4
-# As a share of the total demand and the water lost together.
-_LARGEST_IMBALANCE = 1e-3
-# A junction level with a reservoir or an outlet reads zero, give or take the solver's noise.
-_NEGATIVE_PRESSURE_M = -0.01
 
 
 class Solver:
@@ -108,19 +100,19 @@ class Solver:
         due = self._settings.pressure_demand.share_delivered(pressure) * network.demand_m3s
         misfit = np.where(network.consumers & ~isolated, np.abs(due - delivered), 0).sum(axis=1)
         fits: Flags = (
-            np.maximum(misfit, raw.backflow_m3s) <= _LARGEST_DELIVERY_ERROR * network.total_demand_m3s
+            np.maximum(misfit, raw.backflow_m3s) <= LARGEST_DELIVERY_ERROR * network.total_demand_m3s
         )
         # An emitter that has once run dry can be left so at any pressure.
         emitted = network.emitters.flow_m3s(pressure)
         misfit = np.where(isolated[:, network.emitters.junctions], 0, np.abs(emitted - raw.emitted_m3s))
-        fits &= misfit.sum(axis=1) <= _LARGEST_DELIVERY_ERROR * (
+        fits &= misfit.sum(axis=1) <= LARGEST_DELIVERY_ERROR * (
             network.total_demand_m3s + emitted.sum(axis=1)
         )
         throughput = network.total_demand_m3s + raw.water_lost_m3s
-        return fits & (np.abs(raw.imbalance_m3s) <= _LARGEST_IMBALANCE * throughput)
+        return fits & (np.abs(raw.imbalance_m3s) <= LARGEST_IMBALANCE * throughput)
 
     def _relies_on_negative_pressure(self, raw: RawSolutions, pressure: Floats, delivered: Floats) -> Flags:
-        negative = pressure < _NEGATIVE_PRESSURE_M
+        negative = pressure < NEGATIVE_PRESSURE_M
         relies: Flags = np.asarray(negative.any(axis=1))
         if relies.any():
             downstream = self._tracer.downstream(negative[relies], raw.through_m3s[relies])
@@ -129,7 +121,7 @@ class Solver:
 
 
 def _open_engine(network: Network, settings: HydraulicSettings) -> Engine:
-    if settings.engine == "epanet":
+    if settings.engine != "wntr":
         return EpanetEngine(network, settings)
     # WNTR takes seconds to import, so the default engine never pays for it.
     from hydrorel.hydraulics.wntr_engine import WntrEngine

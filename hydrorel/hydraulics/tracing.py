@@ -6,10 +6,8 @@ from scipy.sparse.csgraph import breadth_first_order
 
 from hydrorel.arrays import Flags, Floats
 from hydrorel.epanet import codes
+from hydrorel.hydraulics.checks import TRICKLE
 from hydrorel.network.model import Network
-
-# As a share of the total demand. Closed links and dead ends carry less than this.
-_TRICKLE = 1e-5
 
 
 class Tracer:
@@ -18,7 +16,7 @@ class Tracer:
         self._junctions = len(network.junction_ids)
         self._two_way = ~np.isin(network.link_types, (codes.CVPIPE, codes.PUMP))
         self._is_source = np.isin(np.arange(self._nodes), network.sources)
-        self._trickle_m3s = _TRICKLE * network.total_demand_m3s
+        self._trickle_m3s = TRICKLE * network.total_demand_m3s
         tails = np.concatenate([network.link_start, network.link_end])
         self._order = np.argsort(tails, kind="stable")
         self._heads = np.concatenate([network.link_end, network.link_start])[self._order].astype(np.int32)

@@ -19,6 +19,7 @@ P R J POWER 1
 Units LPS
 """
 _HYDRAULICS_FILE = re.compile(rb"^[ \t]*HYDR\w*[ \t]+(USE|SAVE)\b", re.IGNORECASE | re.MULTILINE)
+_HYDRAULICS_WORDS = re.compile(rb"HYDR\w*[ \t]+(USE|SAVE)")  # far quicker to rule out
 
 
 def open_project(text: bytes) -> Project:
@@ -38,7 +39,7 @@ def _kilowatts_read_per_kilowatt() -> float:
 
 def without_hydraulics_file(text: bytes) -> bytes:
     """Blank the HYDRAULICS option: it would reuse, or overwrite, the intact network's saved results."""
-    if not _HYDRAULICS_FILE.search(text):
+    if not (_HYDRAULICS_WORDS.search(text.upper()) and _HYDRAULICS_FILE.search(text)):
         return text
     return b"".join(
         b"\n" if line.section == b"[OPTIONS]" and _HYDRAULICS_FILE.match(line.text) else line.text

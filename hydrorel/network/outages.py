@@ -34,12 +34,28 @@ def with_outage(network: Network, outage: Outage) -> Network:
     if outage == Outage():
         return network
     pumps = [network.link_tokens[link] for link in sorted(outage.pumps)]
-    lines = with_levels(_lines(network.text), {network.node_tokens[node]: -np.inf for node in outage.tanks})
-    ruled = ruled_statuses(network.text, lines) if outage.tanks else []
-    statuses = format_section(b"STATUS", [*ruled, *(format_line(pump, b"CLOSED") for pump in pumps)])
+    lines = _drained(network, outage.tanks)
+    rows = [*statuses_by_rules(network, outage.tanks).items(), *((pump, b"CLOSED") for pump in pumps)]
+    statuses = format_section(b"STATUS", (format_line(*row) for row in rows))
     drained = network.drained_tanks | np.isin(np.arange(len(network.node_ids)), list(outage.tanks))
     text = extend(_never_starting(lines, pumps), statuses)
     return replace(network, text=text, empty_tanks=network.empty_tanks | drained, drained_tanks=drained)
+
+
+def statuses_by_rules(network: Network, tanks: frozenset[int]) -> dict[bytes, bytes | float]:
+    """What the model's rules do, once, about tanks that are drained."""
+    if not (tanks and _has_rules(network.text)):
+        return {}
+    return ruled_statuses(network.text, _drained(network, tanks))
+
+
+def _drained(network: Network, tanks: frozenset[int]) -> list[Line]:
+    return with_levels(_lines(network.text), {network.node_tokens[node]: -np.inf for node in tanks})
+
+
+@functools.lru_cache(maxsize=1)
+def _has_rules(text: bytes) -> bool:
+    return any(line.section == b"[RULES]" and line.element for line in _lines(text))
 
 
 @functools.lru_cache(maxsize=1)

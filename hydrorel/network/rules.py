@@ -4,24 +4,20 @@ import functools
 from collections.abc import Sequence
 
 from hydrorel.epanet import codes
-from hydrorel.network.inp_text import Line, format_line, join_lines
+from hydrorel.network.inp_text import Line, join_lines
 from hydrorel.network.moment import link_statuses
 from hydrorel.network.opening import open_project
 
 
-def ruled_statuses(text: bytes, changed: Sequence[Line]) -> list[bytes]:
-    """Rows of [STATUS] for the links that the rules set in one way for `text`, and another if changed."""
+def ruled_statuses(text: bytes, changed: Sequence[Line]) -> dict[bytes, bytes | float]:
+    """The status of the links that the rules set in one way for `text`, and another if changed."""
     named = {
         token for line in changed if line.section == b"[RULES]" and line.element for token in line.tokens
     }
     if not named:
-        return []
+        return {}
     before, after = _after_one_second(text), _after_one_second(join_lines(changed))
-    return [
-        format_line(link, status)
-        for link, status in after.items()
-        if link in named and status != before[link]
-    ]
+    return {link: status for link, status in after.items() if link in named and status != before[link]}
 
 
 @functools.lru_cache(maxsize=2)

@@ -24,6 +24,7 @@ _FLOW_UNITS = [
     ("m3/d", 1 / _DAY_S),
     ("m3/s", 1.0),
 ]
+_EPANET_FLOWS_PER_CFS = [1, 448.831, 0.64632, 0.5382, 1.9837, 28.317, 1699, 2.4466, 101.94, 2446.6, 0.028317]
 _PRESSURE_NAMES = ["psi", "kPa", "m", "bar", "ft"]
 
 
@@ -38,6 +39,11 @@ class Units:
     @classmethod
     def from_codes(cls, flow_code: int, pressure_code: int, pressure_m: float) -> "Units":
         return cls(flow_code >= 5, *_FLOW_UNITS[flow_code], _PRESSURE_NAMES[pressure_code], pressure_m)
+
+    @property
+    def epanet_cfs_m3s(self) -> float:
+        """The cubic foot a second in which EPANET works, as its rounded factors make it."""
+        return self.flow_m3s * _EPANET_FLOWS_PER_CFS[_FLOW_UNITS.index((self.flow_name, self.flow_m3s))]
 
     @property
     def length_m(self) -> float:

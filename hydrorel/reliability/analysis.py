@@ -52,7 +52,8 @@ def analyse(
         else:
             remainder = chances.remainder(evaluator.severity() if severity is None else severity, enumerated)
             if remainder.probability > 0:  # it can underflow
-                run.sample([sobol_stream(remainder, rng) for rng in generators], remainder.probability, plan)
+                streams = [sobol_stream(remainder, len(components), rng) for rng in generators]
+                run.sample(streams, remainder.probability, plan)
     return run.analysis()
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydrorel.arrays import Flags, Floats, Ints, States
-from hydrorel.reliability.evaluator import Evaluation, Evaluator
+from hydrorel.reliability.evaluator import Evaluation, Evaluator, is_quick
 from hydrorel.reliability.tally import Tally
 
 
@@ -24,6 +24,7 @@ class Outcome:
     solved: Flags
     crashed: Flags  # unsolved, because the state killed its worker
     watched: Floats  # the watched columns of the solved states
+    referred: Flags | None  # as in the evaluation
 
     @property
     def performance(self) -> Evaluation:
@@ -54,6 +55,8 @@ class Job:
         return self.outcome(batch, self.evaluate(batch), np.zeros(len(batch.states), dtype=bool))
 
     def outcome(self, batch: Batch, evaluation: Evaluation, crashed: Flags) -> Outcome:
-        watched = evaluation.values[:, self.watched_columns][evaluation.solved]
-        tally = Tally.of(evaluation, batch.weights, self.reference, batch.control)
-        return Outcome(tally, evaluation.solved, crashed, watched)
+        watched = evaluation.values.take(self.watched_columns, axis=1)
+        if not evaluation.solved.all():
+            watched = watched[evaluation.solved]
+        tally = Tally.of(evaluation, batch.weights, self.reference, batch.control, is_quick(self.evaluator))
+        return Outcome(tally, evaluation.solved, crashed, watched, evaluation.referred)

@@ -9,7 +9,7 @@ import numpy as np
 
 from hydrorel.errors import SolveError
 from hydrorel.reliability.batch import Batch, Job, Outcome
-from hydrorel.reliability.evaluator import Evaluation
+from hydrorel.reliability.evaluator import Evaluation, is_quick
 
 Task = Callable[[Job, Batch], Any]
 
@@ -71,7 +71,8 @@ class _Queue:
 
     def _run_state_by_state(self, batch: Batch) -> Outcome:
         count = len(batch.states)
-        whole = Evaluation(np.zeros((count, len(self._job.reference))), np.zeros(count, dtype=bool))
+        referred = np.zeros(count, dtype=bool) if is_quick(self._job.evaluator) else None
+        whole = Evaluation(np.zeros((count, len(self._job.reference))), np.zeros(count, dtype=bool), referred)
         crashed = np.ones(count, dtype=bool)
         for row, state in enumerate(batch.states):
             if state.tobytes() in self._fatal_states:
@@ -87,5 +88,7 @@ class _Queue:
                     ) from error
             else:
                 whole.values[row], whole.solved[row], crashed[row] = one.values[0], one.solved[0], False
+                if referred is not None and one.referred is not None:
+                    referred[row] = one.referred[0]
                 self._crashes_in_a_row = 0
         return self._job.outcome(batch, whole, crashed)

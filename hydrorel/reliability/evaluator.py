@@ -10,6 +10,8 @@ from hydrorel.arrays import Flags, Floats, States
 class Evaluation:
     values: Floats  # one row per state, one column per quantity
     solved: Flags  # the rows of unsolved states mean nothing
+    # From a quick evaluator: the states whose values are those of the slow one that stands behind it.
+    referred: Flags | None = None
 
 
 class Evaluator(Protocol):
@@ -32,3 +34,8 @@ class Evaluator(Protocol):
     def severity(self) -> Floats:
         """A guess at the harm of each component's states. A poor guess costs variance, never bias."""
         ...
+
+
+def is_quick(evaluator: Evaluator) -> bool:
+    """One that has `quick` set takes microseconds a state. It gets large batches and compiled sums."""
+    return bool(getattr(evaluator, "quick", False))

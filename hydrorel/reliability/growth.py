@@ -9,11 +9,12 @@ import numpy as np
 from hydrorel.arrays import Floats, Ints
 from hydrorel.reliability.analysis import states_to_enumerate
 from hydrorel.reliability.batch import Batch, Job
+from hydrorel.reliability.batch_sizes import batch_size, draw_size
 from hydrorel.reliability.control import Guess, likely_singles
 from hydrorel.reliability.mixture import Mixture
 from hydrorel.reliability.plan import FEWEST_SAMPLES, REPLICATES, Plan
 from hydrorel.reliability.pool import Draw, Pool, SparseStates
-from hydrorel.reliability.run import Progress, batch_size
+from hydrorel.reliability.run import Progress
 from hydrorel.reliability.sampling import Stream, shares, sobol_stream
 from hydrorel.reliability.statistics import RULE_OF_THREE, summarise
 from hydrorel.reliability.weighting import Target, Weighting
@@ -75,7 +76,7 @@ def grow(
 
 
 def _likeliest(chances: Mixture, plan: Plan) -> SparseStates:
-    changes, size = states_to_enumerate(chances, plan), batch_size(len(chances.marginal))
+    changes, size = states_to_enumerate(chances, plan), draw_size(len(chances.marginal))
     starts = range(0, max(len(changes), 1), size)
     return SparseStates.join(
         [SparseStates.of(chances.marginal.as_states(changes[first : first + size])) for first in starts]
@@ -112,7 +113,9 @@ class _Growth:
         if not source.drawn:
             source.place = len(draws)
             generators = np.random.default_rng([plan.seed, source.place + 1]).spawn(REPLICATES)
-            source.streams = [sobol_stream(target.remainder, rng) for rng in generators]
+            source.streams = [
+                sobol_stream(target.remainder, len(target.chances.marginal), rng) for rng in generators
+            ]
             nothing = SparseStates(self.pool.enumerated.matrix[:0])
             draws.append(Draw(target.chances, target.probability, nothing, np.empty(0, dtype=np.int64)))
             wanted = FEWEST_SAMPLES
@@ -120,7 +123,7 @@ class _Growth:
             wanted = plan.next_samples(source.drawn, half_width) if plan.tolerance else 2 * source.drawn
         wanted, draw = min(wanted, self._room(source)), draws[source.place]
         counts = shares(source.drawn, wanted, REPLICATES)
-        size = batch_size(len(target.chances.marginal))
+        size = draw_size(len(target.chances.marginal))
         parts = [
             SparseStates.of(stream(min(size, count - first)))
             for stream, count in zip(source.streams, counts, strict=True)
@@ -154,7 +157,8 @@ class _Growth:
         keys = [states.keys[row] for row in rows.tolist()]
         new = {key: row for key, row in zip(keys, rows.tolist(), strict=True) if key not in system.known}
         planned, values = self._done + len(new), []
-        groups = states.in_batches(np.array(list(new.values()), dtype=np.int64))
+        size = batch_size(states.matrix.shape[1], system.job.evaluator)
+        groups = states.in_batches(np.array(list(new.values()), dtype=np.int64), size)
         batches = (Batch(group, np.ones(len(group))) for group in groups)
         for batch, outcome in run_batches(system.job, batches, system.workers) if new else ():
             values += np.where(outcome.solved, outcome.performance.values[:, 0], math.nan).tolist()

@@ -4,9 +4,10 @@ import numpy as np
 
 from hydrorel.arrays import Floats
 from hydrorel.reliability.batch import Batch, Job
+from hydrorel.reliability.batch_sizes import batch_size
 from hydrorel.reliability.evaluator import Evaluator
 from hydrorel.reliability.notable import NotableStates
-from hydrorel.reliability.run import Analysis, Progress, batch_size
+from hydrorel.reliability.run import Analysis, Progress
 from hydrorel.reliability.statistics import Evidence, summarise
 from hydrorel.reliability.tally import Tally
 from hydrorel.reliability.workers import Workers, run_batches
@@ -17,7 +18,7 @@ def analyse_listed(
 ) -> tuple[Analysis, Floats]:
     """In case k, component k alone is in state 1. Also gives each case's performance, NaN if unsolved."""
     cases, components = len(probabilities), len(evaluator.severity())
-    size = batch_size(components)
+    size = batch_size(components, evaluator)
     batches = (
         Batch(np.eye(min(size, cases - k), components, k, dtype=np.uint8), probabilities[k : k + size])
         for k in range(0, cases, size)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 from hydrorel.errors import InputError, check_choice, check_count, check_number
 from hydrorel.reliability.components import Components
@@ -19,6 +20,7 @@ _DEFAULT_MAX_STATES_FULL = 2_000_000
 _FEWEST_ENUMERATED = 10
 # The typical standard deviation of one sample after variance reduction. It only sizes the enumeration.
 _TYPICAL_SPREAD = 0.05
+_TYPICAL_PLAIN_SPREAD = 0.15
 _NEGLIGIBLE_PROBABILITY = 1e-12
 
 
@@ -42,11 +44,19 @@ class Plan:
     def samples(self) -> bool:
         return self.method in ("hybrid", "mc")
 
-    @property
+    @cached_property
     def budget(self) -> int:
         if self.max_states is not None:
             return self.max_states
         return _DEFAULT_MAX_STATES_FULL if self.method == "full" else _DEFAULT_MAX_STATES
+
+    def likely_states(self, components: Components) -> int:
+        """A rough forecast of how many states it will solve."""
+        if not (self.samples and self.tolerance):
+            return min(components.state_count, self.budget)
+        spread = _TYPICAL_SPREAD if self.method == "hybrid" else _TYPICAL_PLAIN_SPREAD
+        likely = math.ceil(min(Z_95 * spread / self.tolerance, self.budget) ** 2)
+        return min(likely, self.budget, self.budget if self.method == "mc" else components.state_count)
 
     def check_feasible(self, components: Components) -> None:
         count = components.state_count

@@ -19,9 +19,9 @@ from scipy.sparse import csr_array, vstack
 from scipy.special import logsumexp
 
 from hydrorel.arrays import Flags, Floats, Ints, States
+from hydrorel.reliability.batch_sizes import draw_size
 from hydrorel.reliability.components import Components
 from hydrorel.reliability.mixture import Mixture
-from hydrorel.reliability.run import batch_size
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +32,9 @@ class SparseStates:
 
     @classmethod
     def of(cls, states: States) -> "SparseStates":
-        return cls(csr_array(states))
+        rows, columns = np.divmod(np.flatnonzero(states != 0), states.shape[1])
+        edges = np.searchsorted(rows, np.arange(len(states) + 1)).astype(np.int32)
+        return cls(csr_array((states[rows, columns], columns.astype(np.int32), edges), shape=states.shape))
 
     @classmethod
     def join(cls, parts: "list[SparseStates]") -> "SparseStates":
@@ -44,8 +46,8 @@ class SparseStates:
     def dense(self, rows: Ints) -> States:
         return self.matrix[rows].toarray()
 
-    def in_batches(self, rows: Ints) -> Iterator[States]:
-        size = batch_size(self.matrix.shape[1])
+    def in_batches(self, rows: Ints, size: int | None = None) -> Iterator[States]:
+        size = size or draw_size(self.matrix.shape[1])
         return (self.dense(rows[first : first + size]) for first in range(0, len(rows), size))
 
     @cached_property

@@ -1,12 +1,13 @@
 """Everything that an analysis accumulates as its states are evaluated."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from hydrorel.arrays import Floats, States
 from hydrorel.reliability.batch import Batch, Job
+from hydrorel.reliability.batch_sizes import batch_size
 from hydrorel.reliability.chances import Chances
 from hydrorel.reliability.convergence import Checkpoint, Prefixes, checkpoints
 from hydrorel.reliability.distribution import Distribution, cdf
@@ -15,23 +16,15 @@ from hydrorel.reliability.plan import Plan
 from hydrorel.reliability.sampling import Stream, shares
 from hydrorel.reliability.statistics import Evidence, Statistics, summarise
 from hydrorel.reliability.tally import Tally
+from hydrorel.reliability.witnesses import Witnesses
 from hydrorel.reliability.workers import Workers, run_batches
 
 # Takes the states done and the states planned so far.
 Progress = Callable[[int, int], None]
 
-# Batches depend on the system's size alone, never on the workers, so one seed gives one result.
-# They are small, because a worker idles while the last one of a round is solved.
-_COMPONENT_STATES_PER_BATCH = 40_000
-_BATCH_SIZE_LIMITS = (4, 256)
-
 
 def no_progress(done: int, planned: int) -> None:
     pass
-
-
-def batch_size(components: int) -> int:
-    return int(np.clip(_COMPONENT_STATES_PER_BATCH // components, *_BATCH_SIZE_LIMITS))
 
 
 @dataclass(frozen=True)
@@ -41,6 +34,7 @@ class Analysis:
     watched_columns: list[int]
     distributions: list[tuple[Distribution, float]]
     convergence: list[Checkpoint]
+    witnesses: Witnesses = field(default_factory=Witnesses)
     effective_samples: float | None = None  # None if all samples weigh the same
 
     def cdf(self, column: int) -> tuple[Floats, Floats]:
@@ -54,9 +48,10 @@ class Run:
         self._workers = workers
         self._progress = progress
         self._done = 0
-        self.batch_size = batch_size(len(components))
+        self.batch_size = batch_size(len(components), job.evaluator)
         self.evidence = Evidence(Tally.empty(len(job.reference)), chances.log_likeliest)
         self._notable = NotableStates(len(components), job.reference[0])
+        self._witnesses = Witnesses()
         self._enumerated_values = Distribution(len(job.watched_columns))
         self._sampled_values = Distribution(len(job.watched_columns))
         self._enumerated_prefixes = Prefixes(job.reference)
@@ -70,6 +65,7 @@ class Run:
             job.watched_columns.tolist(),
             list(zip((self._enumerated_values, self._sampled_values), evidence.weights, strict=True)),
             checkpoints(evidence, self._enumerated_prefixes, self._sampled_prefixes, job.reference),
+            self._witnesses,
         )
 
     def enumerate(self, groups: Iterable[States], count: int) -> None:
@@ -124,8 +120,9 @@ class Run:
         planned = self._done + count
         self._progress(self._done, planned)
         for batch, outcome in run_batches(self._job, batches, self._workers):
-            states = batch.states[outcome.solved]
+            states = batch.states if outcome.solved.all() else batch.states[outcome.solved]
             self._notable.add_unsolved(batch.states[~outcome.solved], outcome.crashed[~outcome.solved])
+            self._witnesses.add(batch, outcome)
             distribution.add(outcome.watched, batch.weights[outcome.solved])
             self._notable.add(StateList(states, self._chances.log_probability(states), outcome.watched[:, 0]))
             prefixes = self._sampled_prefixes or [self._enumerated_prefixes]

@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from hydrorel.arrays import Floats, States
+from hydrorel.reliability.batch_sizes import draw_size
 from hydrorel.reliability.chances import Chances, Sampler
 
 # Takes a count and returns that many further states.
@@ -21,12 +22,20 @@ def shares(drawn: int, total: int, replicates: int) -> list[int]:
 
 
 def plain_stream(chances: Chances, rng: np.random.Generator) -> Stream:
-    return lambda count: chances.draw(count, rng)
+    size = draw_size(len(chances.marginal))
+    return lambda count: np.concatenate(
+        [chances.draw(min(size, count - first), rng) for first in range(0, count, size)]
+    )
 
 
-def sobol_stream(remainder: Sampler, rng: np.random.Generator) -> Stream:
-    numbers = sobol_numbers(rng)
-    return lambda count: remainder.states(numbers(count), rng)
+def sobol_stream(remainder: Sampler, components: int, rng: np.random.Generator) -> Stream:
+    numbers, size = sobol_numbers(rng), draw_size(components)
+
+    def draw(count: int) -> States:
+        uniforms = numbers(count)
+        return np.concatenate([remainder.states(uniforms[i : i + size], rng) for i in range(0, count, size)])
+
+    return draw
 
 
 def sobol_numbers(rng: np.random.Generator) -> Callable[[int], Floats]:

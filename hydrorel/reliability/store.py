@@ -4,19 +4,22 @@ Every write is a transaction, so a kill, a full disk or a second writer leaves t
 """
 
 import contextlib
+import itertools
 import json
 import sqlite3
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from hydrorel.arrays import Floats
+from hydrorel.arrays import Flags, Floats
 from hydrorel.errors import InputError
+from hydrorel.reliability.rows import Deflated, Packing, WithoutZeros
 
-FORMAT = 1
+FORMAT = 2
 FILE = "states.sqlite"
 
 _APPLICATION_ID = int.from_bytes(b"hydr")
@@ -25,8 +28,16 @@ _SCHEMA = (
     "CREATE TABLE states (key BLOB PRIMARY KEY, width INTEGER NOT NULL, row BLOB)",
     "CREATE TABLE pools (family TEXT PRIMARY KEY, pool BLOB NOT NULL)",
     f"PRAGMA application_id = {_APPLICATION_ID}",
-    f"PRAGMA user_version = {FORMAT}",
+    "PRAGMA user_version = 1",
 )
+# A quick evaluator's rows are kept apart, so that the slow one's can be asked for alone. A store takes this
+# step when it gets the first of them.
+_FORMAT_2 = (
+    "CREATE TABLE native_states (key BLOB PRIMARY KEY, width INTEGER NOT NULL, row BLOB NOT NULL)",
+    "PRAGMA user_version = 2",
+)
+_TABLES = {False: "states", True: "native_states"}
+_PACKINGS: dict[bool, Packing] = {False: Deflated(), True: WithoutZeros()}
 _WAIT_FOR_WRITER_S = 60
 _KEYS_PER_QUERY = 500
 
@@ -103,10 +114,10 @@ class Session:
                     self._sql.execute("INSERT INTO about VALUES (?, ?)", (identity, self._origin.tobytes()))
         if self._one("PRAGMA application_id") != _APPLICATION_ID:
             raise self._store.damaged("it is another program's database")
-        if (version := self._one("PRAGMA user_version")) != FORMAT:
+        if not 1 <= (version := self._one("PRAGMA user_version")) <= FORMAT:
             raise InputError(
-                f"The store {self._store.folder} has format {version}, and this hydrorel reads format "
-                f"{FORMAT}. Upgrade hydrorel, or give --store another folder."
+                f"The store {self._store.folder} has format {version}, and this hydrorel reads up to "
+                f"format {FORMAT}. Upgrade hydrorel, or give --store another folder."
             )
         try:
             identity, origin = self._sql.execute("SELECT identity, origin FROM about").fetchone()
@@ -114,30 +125,42 @@ class Session:
         except (TypeError, ValueError):
             raise self._store.damaged("it does not say what it holds") from None
 
-    def held(self, keys: Sequence[bytes], width: int) -> set[bytes]:
-        return {key for key, _ in self._select("NULL", keys, width)}
+    def held(self, keys: Sequence[bytes], width: int, quick: bool) -> set[bytes]:
+        if not self._has_table(quick):
+            return set()
+        return {key for key, *_ in self._select("NULL", keys, width, quick)}
 
-    def read(self, keys: Sequence[bytes], width: int) -> dict[bytes, Floats | None]:
+    def read(self, keys: Sequence[bytes], width: int, quick: bool) -> dict[bytes, Floats | None]:
         """None for a state that has no solution."""
-        found = dict(self._select("row", keys, width))
-        solved = {key: zlib.decompress(row)[: 8 * width] for key, row in found.items() if row is not None}
-        bits = np.frombuffer(b"".join(solved.values()), "<u8").reshape(len(solved), width)
-        rows = (bits ^ self._origin[:width]).view("<f8")
+        if not self._has_table(quick):
+            return {}
+        found = {key: (own_width, row) for key, own_width, row in self._select("row", keys, width, quick)}
+        solved = {key: record for key, record in found.items() if record[1] is not None}
+        rows = (_PACKINGS[quick].unpack(list(solved.values()), width) ^ self._origin[:width]).view("<f8")
         return dict.fromkeys(found) | dict(zip(solved, rows, strict=True))
 
-    def write(self, keys: Sequence[bytes], rows: Floats, unsolved: Sequence[bytes]) -> None:
+    def write(self, keys: Sequence[bytes], rows: Floats, unsolved: Sequence[bytes], quick: Flags) -> None:
+        """`quick` says which of the rows are a quick evaluator's own."""
         width = rows.shape[1]
         bits = np.ascontiguousarray(rows, "<f8").view("<u8") ^ self._origin[:width]
-        records: list[tuple[bytes, int, bytes | None]] = [(key, len(self._origin), None) for key in unsolved]
-        records += [
-            (key, width, zlib.compress(row.tobytes(), 1)) for key, row in zip(keys, bits, strict=True)
-        ]
-        with self._transaction():
-            self._sql.executemany(
-                "INSERT INTO states VALUES (?, ?, ?) ON CONFLICT (key) DO UPDATE "
-                "SET width = excluded.width, row = excluded.row WHERE excluded.width > width",
-                records,
+        records: dict[bool, list[tuple[bytes, int, bytes | None]]] = {}
+        for kind, packing in _PACKINGS.items():
+            own = quick == kind
+            packed = zip(
+                itertools.compress(keys, own), packing.pack(bits if own.all() else bits[own]), strict=True
             )
+            records[kind] = [(key, width, row) for key, row in packed]
+        records[False] += [(key, len(self._origin), None) for key in unsolved]
+        with self._transaction():
+            if records[True] and not self._has_table(True):
+                for statement in _FORMAT_2:
+                    self._sql.execute(statement)
+            for kind in filter(records.get, records):
+                self._sql.executemany(
+                    f"INSERT INTO {_TABLES[kind]} VALUES (?, ?, ?) ON CONFLICT (key) DO UPDATE "
+                    "SET width = excluded.width, row = excluded.row WHERE excluded.width > width",
+                    records[kind],
+                )
 
     def pool(self, family: str) -> bytes | None:
         found = self._sql.execute("SELECT pool FROM pools WHERE family = ?", (family,)).fetchone()
@@ -149,13 +172,15 @@ class Session:
             if self.pool(family) == old:
                 self._sql.execute("INSERT OR REPLACE INTO pools VALUES (?, ?)", (family, new))
 
-    def _select(self, what: str, keys: Sequence[bytes], width: int) -> Iterator[tuple[bytes, bytes | None]]:
+    def _select(self, what: str, keys: Sequence[bytes], width: int, quick: bool) -> Iterator[Any]:
         for first in range(0, len(keys), _KEYS_PER_QUERY):
             some = keys[first : first + _KEYS_PER_QUERY]
-            query = (
-                f"SELECT key, {what} FROM states WHERE width >= ? AND key IN ({','.join('?' * len(some))})"
-            )
+            chosen = f"width >= ? AND key IN ({','.join('?' * len(some))})"
+            query = f"SELECT key, width, {what} FROM {_TABLES[quick]} WHERE {chosen}"
             yield from self._sql.execute(query, (width, *some)).fetchall()
+
+    def _has_table(self, quick: bool) -> bool:
+        return not quick or self._one("PRAGMA user_version") > 1
 
     def _is_new(self) -> bool:
         return self._one("SELECT count(*) FROM sqlite_master") == 0

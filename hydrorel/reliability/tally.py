@@ -1,11 +1,12 @@
 """Weighted sums over states: all that the moments need, in memory that does not grow."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from hydrorel.arrays import Floats
+from hydrorel.arrays import Flags, Floats
 from hydrorel.reliability.evaluator import Evaluation
+from hydrorel.tiered import Tiered
 
 
 @dataclass(frozen=True)
@@ -27,24 +28,27 @@ class Tally:
 
     @classmethod
     def of(
-        cls, evaluation: Evaluation, weights: Floats, reference: Floats, control: Floats | None = None
+        cls,
+        evaluation: Evaluation,
+        weights: Floats,
+        reference: Floats,
+        control: Floats | None = None,
+        compiled: bool = False,
     ) -> "Tally":
-        solved = evaluation.solved
-        differences = evaluation.values[solved] - reference
-        # einsum, not BLAS, whose rounding depends on its thread count.
-        tally = cls(
+        solved, values = evaluation.solved, evaluation.values
+        add_up = _add_up_in_one_pass.compiled if compiled else _add_up
+        controlled = np.zeros(0) if control is None else weights * control
+        sums, squares, products = add_up(np.ascontiguousarray(values), solved, reference, weights, controlled)
+        return cls(
             solved=int(solved.sum()),
             unsolved=int((~solved).sum()),
             solved_weight=float(weights[solved].sum()),
             unsolved_weight=float(weights[~solved].sum()),
-            sums=np.einsum("s,sq->q", weights[solved], differences),
-            squares=np.einsum("s,sq,sq->q", weights[solved], differences, differences),
+            sums=sums,
+            squares=squares,
+            control_sum=0.0 if control is None else float(controlled[solved].sum()),
+            control_products=0.0 if control is None else products,
         )
-        if control is None:
-            return tally
-        weighted = (weights * control)[solved]
-        products = np.einsum("s,sq->q", weighted, differences)
-        return replace(tally, control_sum=float(weighted.sum()), control_products=products)
 
     @property
     def states(self) -> int:
@@ -62,3 +66,34 @@ class Tally:
     def scaled(self, factor: float) -> "Tally":
         solved, unsolved, *weighted = vars(self).values()
         return Tally(solved, unsolved, *(each * factor for each in weighted))
+
+
+def _add_up(
+    values: Floats, solved: Flags, reference: Floats, weights: Floats, controlled: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """By einsum, not BLAS, whose rounding depends on its thread count."""
+    differences, weights = values[solved] - reference, weights[solved]
+    return (
+        np.einsum("s,sq->q", weights, differences),
+        np.einsum("s,sq,sq->q", weights, differences, differences),
+        np.einsum("s,sq->q", controlled[solved], differences)
+        if len(controlled)
+        else np.zeros_like(reference),
+    )
+
+
+@Tiered
+def _add_up_in_one_pass(
+    values: Floats, solved: Flags, reference: Floats, weights: Floats, controlled: Floats
+) -> tuple[Floats, Floats, Floats]:
+    sums, squares, products = np.zeros(len(reference)), np.zeros(len(reference)), np.zeros(len(reference))
+    for state in range(len(values)):
+        if solved[state]:
+            row, weight = values[state], weights[state]
+            for column in range(len(row)):
+                difference = row[column] - reference[column]
+                sums[column] += weight * difference
+                squares[column] += weight * difference * difference
+            for column in range(len(row) if len(controlled) else 0):
+                products[column] += controlled[state] * (row[column] - reference[column])
+    return sums, squares, products

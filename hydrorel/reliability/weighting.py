@@ -128,7 +128,7 @@ class Weighting:
         progress: Progress = no_progress,
     ) -> Analysis:
         run = Run(self.chances, Job.watching(evaluator, reference, watch), workers, progress)
-        run.enumerate(self.pool.enumerated.in_batches(self.enumerated), len(self.enumerated))
+        run.enumerate(self.pool.enumerated.in_batches(self.enumerated, run.batch_size), len(self.enumerated))
         if len(self.samples):
             run.start_sampling(REPLICATES, self.probability)
             run.add_samples(self._batches(run.batch_size), len(self.samples))

@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import importlib
 import multiprocessing
 import os
 import pickle
@@ -9,9 +10,12 @@ import signal
 import sys
 import tempfile
 import threading
+import uuid
 import warnings
+import weakref
 from collections.abc import Callable, Iterable, Iterator
 from multiprocessing import resource_tracker
+from pathlib import Path
 
 import loky
 
@@ -51,6 +55,19 @@ def run_batches(job: Job, batches: Iterable[Batch], workers: Workers) -> Iterato
         _executors.kill()  # such a process would wait for its idle workers before it ends
 
 
+def start_early(workers: Workers, module: str) -> None:
+    """Have the processes start and import a module, while this one is still busy with the model."""
+    if callable(workers) or workers == 1 or multiprocessing.parent_process():
+        return
+    with contextlib.suppress(loky.BrokenProcessPool), _interrupts_held():
+        for _ in range(workers):
+            _executors.get(workers).submit(_import, module)
+
+
+def _import(module: str) -> None:
+    importlib.import_module(module)
+
+
 class _Executors(threading.local):
     """Workers are kept for the next study of the same thread. A forked process cannot use its parent's."""
 
@@ -81,7 +98,7 @@ class _Processes:
     death = loky.BrokenProcessPool
 
     def __init__(self, job: Job, size: int) -> None:
-        self._pickled_job = pickle.dumps(job)
+        self._job_file = _saved(job)
         self.size = size
 
     def submit(self, task: Task, batch: Batch) -> Future:
@@ -89,15 +106,41 @@ class _Processes:
             executor = _executors.get(self.size)
             try:
                 with _interrupts_held():
-                    future: Future = executor.submit(_run_in_worker, self._pickled_job, task, batch)
+                    future: Future = executor.submit(_run_in_worker, self._job_file, task, batch)
                     return future
             except loky.BrokenProcessPool:
                 _executors.kill()
 
 
+_job_files: dict[int, str] = {}
+
+
+def _saved(job: Job) -> str:
+    """A city's job has megabytes, too many to send with every batch. Its file lasts as long as it does."""
+    if id(job) not in _job_files:
+        path = Path(_scratch_folder().name, f"job-{uuid.uuid4().hex}")
+        try:
+            path.write_bytes(pickle.dumps(job))
+        except OSError as error:
+            raise InputError(
+                f"The workers' job cannot be saved in {path.parent}: {error.strerror}. Free some space "
+                "there, or give --workers 1."
+            ) from None
+        _job_files[id(job)] = str(path)
+        weakref.finalize(job, _forget, id(job), os.getpid())
+    return _job_files[id(job)]
+
+
+def _forget(job: int, owner: int) -> None:
+    path = Path(_job_files.pop(job))
+    if os.getpid() == owner:  # and not a fork of it
+        path.unlink(missing_ok=True)
+
+
 def _worker_environment() -> dict[str, str]:
     # A killed worker cannot tidy up, so its temporary files go in a folder of this process's.
-    return {**_ONE_THREAD, **_KEEP_FREED_MEMORY, "TMPDIR": _scratch_folder().name, "PYTHONFAULTHANDLER": ""}
+    folders = {"TMPDIR": _scratch_folder().name, "HYDROREL_PARENT_TMPDIR": tempfile.gettempdir()}
+    return {**_ONE_THREAD, **_KEEP_FREED_MEMORY, **folders, "PYTHONFAULTHANDLER": ""}
 
 
 @functools.cache
@@ -125,12 +168,12 @@ def _start_worker() -> None:
     os.chdir(os.environ["TMPDIR"])  # EPANET keeps scratch files in the working folder
 
 
-def _run_in_worker(pickled_job: bytes, task: Task, batch: Batch) -> object:
-    return task(_unpickle(pickled_job), batch)
+def _run_in_worker(job_file: str, task: Task, batch: Batch) -> object:
+    return task(_load(job_file), batch)
 
 
 @functools.lru_cache(maxsize=1)
-def _unpickle(pickled_job: bytes) -> Job:
+def _load(job_file: str) -> Job:
     """Cached, so that a worker opens the model once."""
-    job: Job = pickle.loads(pickled_job)
+    job: Job = pickle.loads(Path(job_file).read_bytes())
     return job

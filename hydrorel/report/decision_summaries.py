@@ -34,6 +34,7 @@ def rank_summary(document: Document, units: Units) -> str:
         "Benefit": "the points of that share gained if this pipe alone could not fail. Benefits do not add "
         "up: `hydrorel retrofit` chooses a set.",
         "Method": _method(document),
+        **text.engine(document),
     }
     return text.page(
         [
@@ -64,6 +65,7 @@ def retrofit_summary(document: Document, units: Units) -> str:
         "Gain": f"{points(gain['mean'], gain['standard_error'], decimals)} points{share}",
         "Method": _method(document)
         + ("" if document["method"] == "full" else ". The gain is from states that did not choose the plan."),
+        **text.engine(document),
     }
     chosen = [(name, document["candidates"][name]) for name in plan[:_PIPES_SHOWN]]
     each = _decimals(max((pipe["benefit"] for _, pipe in chosen), default=0))

@@ -47,6 +47,7 @@ def solve_summary(document: Document, units: Units) -> str:
         f"{units.flow_name} (intact {percent(document['intact_serviceability'], 2)})",
         "Water lost": f"{flow(document['water_lost_m3s'], units)} {units.flow_name}",
     }
+    rows |= text.engine(document)
     if isolated := [name for name, node in nodes.items() if node["isolated"]]:
         rows["Cut off"] = f"{count(len(isolated), 'node')}: {some_of(isolated, 8)}"
     if document["relies_on_negative_pressure"]:

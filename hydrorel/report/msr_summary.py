@@ -51,6 +51,7 @@ def service_lines(document: Document, units: Units, more: dict[str, str], ending
         f"{percent(tenth)} or more",
         **more,
         "Method": method_in_words(document),
+        **text.engine(document),
     }
     return [*heading_lines(document, units, ending), *text.facts(rows)]
 

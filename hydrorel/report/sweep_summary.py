@@ -29,6 +29,7 @@ def sweep_summary(document: Document) -> str:
                 {
                     "Margins": "95% half-widths. A node's reliability counts by its demand.",
                     "Method": method + (f" (seed {document['seed']})" if cases[0]["states_sampled"] else ""),
+                    **text.engine(document),
                 }
             ),
             text.assumptions(first),

@@ -127,6 +127,18 @@ def facts(rows: Mapping[str, str]) -> list[str]:
     ]
 
 
+def engine(document: Document) -> dict[str, str]:
+    """A fact for a summary, if the native engine did the solving."""
+    if "native" not in document.get("engine", ""):
+        return {}
+    audit, by_epanet = document["audit"], document["states_by_epanet"]
+    parts = [document["engine"].replace(",", " and ")]
+    if audit["states"]:
+        points = math.ceil(1e5 * audit["largest_difference"]) / 1e3
+        parts.append(f"within {points:g} points of EPANET on {count(audit['states'], 'state')}")
+    return {"Engine": ", ".join(parts) + (f"; {by_epanet:,} by EPANET alone" if by_epanet else "")}
+
+
 def assumptions(document: Document) -> list[str]:
     return [
         "Assumptions",

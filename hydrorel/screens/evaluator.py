@@ -12,7 +12,8 @@ from typing import Protocol
 import numpy as np
 
 from hydrorel.arrays import Flags, Floats, Ints, States
-from hydrorel.hydraulics.evaluator import is_served, side_by_side
+from hydrorel.hydraulics.evaluator import is_served
+from hydrorel.hydraulics.quantities import side_by_side
 from hydrorel.network.model import Network
 from hydrorel.network.outages import Outage
 from hydrorel.reliability.evaluator import Evaluation

@@ -2,13 +2,16 @@
 
 import functools
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from hydrorel.arrays import Floats, States
 from hydrorel.earthquake.damage import Damage
+from hydrorel.hydraulics.audit import Audit, audit
 from hydrorel.hydraulics.evaluator import HydraulicEvaluator
 from hydrorel.hydraulics.settings import HydraulicSettings
 from hydrorel.hydraulics.solver import Solver
@@ -18,6 +21,7 @@ from hydrorel.reliability.reuse import Question, Replay
 from hydrorel.reliability.run import Analysis
 from hydrorel.reliability.store import Store
 from hydrorel.reliability.stored_runs import StoredRuns
+from hydrorel.reliability.witnesses import Witnesses
 from hydrorel.reliability.workers import Workers
 from hydrorel.report import text
 from hydrorel.studies.baseline import Baseline, damage_assumption, reliability_assumption, solve_baseline
@@ -39,9 +43,34 @@ class Case:
         cls, network: Network, damage: Damage, settings: HydraulicSettings, theta: float = 0
     ) -> "Case":
         """The model is closed again after its intact solve, as a sweep holds many cases."""
+        baseline, native = solve_baseline(network, settings, Solver(network, settings)), None
+        if settings.engine == "native":
+            # Numba is slow to load, so no other engine pays for it.
+            from hydrorel.hydraulics.native.solver import NativeSolver
+
+            native = NativeSolver.of(network, settings, baseline.intact)
+        return cls(damage, HydraulicEvaluator(network, settings, theta, native=native), baseline).under(
+            damage, theta
+        )
+
+    def under(self, damage: Damage, theta: float) -> "Case":
+        """The same hydraulics under another earthquake."""
         outages = {facility.name: facility.outage for facility in damage.facilities}
-        baseline = solve_baseline(network, settings, Solver(network, settings))
-        return cls(damage, HydraulicEvaluator(network, settings, theta, outages), baseline)
+        return replace(self, damage=damage, evaluator=replace(self.evaluator, theta=theta, outages=outages))
+
+    def on_epanet(self) -> "Case":
+        if self.evaluator.native is None:
+            return self
+        settings = replace(self.evaluator.settings, engine="epanet")
+        return replace(self, evaluator=replace(self.evaluator, settings=settings, native=None))
+
+    def audit(self, witnesses: Witnesses, workers: Workers) -> Audit:
+        return audit(self.evaluator, self.intact, witnesses, workers)
+
+    def how_solved(self, witnesses: Witnesses, states_solved: int, checked: Audit) -> dict[str, Any]:
+        """The fields of `SolvedByEngine`."""
+        by_epanet = witnesses.referred if self.evaluator.quick else states_solved
+        return {"engine": self.evaluator.settings.engine, "states_by_epanet": by_epanet, "audit": checked}
 
     @property
     def network(self) -> Network:
@@ -49,8 +78,11 @@ class Case:
 
     @cached_property
     def intact(self) -> Floats:
-        intact: Floats = self.evaluator.values(self.baseline.intact)[0]
-        return intact
+        """By the engine that solves the damaged states, so that harmless damage shows no loss."""
+        if self.evaluator.quick:
+            no_damage = np.zeros((1, len(self.damage.chances.marginal)), np.uint8)
+            return np.array(self.evaluator.evaluate(no_damage).values[0])
+        return np.array(self.evaluator.values(self.baseline.intact)[0])
 
     @property
     def assumptions(self) -> list[str]:
@@ -80,7 +112,13 @@ class Case:
         return text.damage(self.evaluator.describe(state), 10)
 
     def msr_fields(
-        self, plan: Plan, analysis: Analysis, replay: Replay, cdf_names: list[str], processes: int
+        self,
+        plan: Plan,
+        analysis: Analysis,
+        replay: Replay,
+        cdf_names: list[str],
+        processes: int,
+        checked: Audit,
     ) -> dict[str, Any]:
         evaluator, notable, theta = self.evaluator, analysis.notable, self.evaluator.theta
         figures = Figures(evaluator, self.intact, analysis.statistics)
@@ -90,10 +128,12 @@ class Case:
             "assumptions": [*self.assumptions, reliability_assumption(theta)],
             "warnings": [
                 *self.warnings,
+                *checked.warnings,
                 *accuracy_warnings(plan, analysis, float(self.intact[0])),
                 *unsolved_warnings(self.in_words, analysis),
             ],
             **how_estimated(plan, analysis),
+            **self.how_solved(analysis.witnesses, analysis.statistics.states_solved, checked),
             "theta": theta,
             "serviceability": figures.serviceability(),
             "water_lost_mean_m3s": figures.one("water_lost", "mean"),

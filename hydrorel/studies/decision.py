@@ -1,9 +1,9 @@
 """What a ranking and a retrofit share: their setting, their budget of solves and their pipe table."""
 
-import contextlib
-from collections.abc import Iterator, Mapping
+import copy
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -16,8 +16,9 @@ from hydrorel.earthquake.damage import assess
 from hydrorel.earthquake.notes import Notes, count_pipes, named
 from hydrorel.earthquake.scenario import Scenario
 from hydrorel.errors import InputError, check_choice, check_number
+from hydrorel.hydraulics.audit import Audit
 from hydrorel.hydraulics.damage import BREAK, LEAK
-from hydrorel.hydraulics.settings import choose_settings
+from hydrorel.hydraulics.settings import choose_settings, with_engine_chosen
 from hydrorel.network.reader import read_network
 from hydrorel.reliability.batch import Job
 from hydrorel.reliability.mixture import Mixture
@@ -29,9 +30,11 @@ from hydrorel.report.progress import progress_bar
 from hydrorel.studies.call import Call
 from hydrorel.studies.case import Case
 from hydrorel.studies.estimate import choose_plan
-from hydrorel.studies.result import NetworkResult, Result, check_out
+from hydrorel.studies.result import Result, SolvedByEngine, check_out
 from hydrorel.studies.running import Running
 from hydrorel.studies.service import Service, node_weights
+
+_Found = TypeVar("_Found")
 
 KINDS = 2  # a leak and a break
 # bnb leaves out the worst states, which hold most of any benefit.
@@ -40,6 +43,7 @@ _METHODS = ("hybrid", "full", "mc")
 _FEW_STATES = 20_000
 _DEFAULT_SOLVES_PER_PIPE = 32
 _FEWEST_FOR_CHECK = 256
+_USUAL_SOLVES = 25_000
 # A cost above this, for each km, is no weighted length.
 _MONEY_PER_KM = 100
 _NEGATIVE_PRESSURE = (
@@ -54,7 +58,7 @@ class Mean:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Decision(NetworkResult):
+class Decision(SolvedByEngine):
     """Service is the share of `target` that is delivered. `before` is its mean with no retrofit."""
 
     method: str
@@ -87,7 +91,7 @@ class Setting:
         )
         assessed, self.notes = assess(network, scenario), Notes()
         self.chances, self.pipes = assessed.chances, len(network.pipe_ids)
-        weights, self._target = node_weights(network, given["nodes"], given["node"], self.notes)
+        self._weights, self._target = node_weights(network, given["nodes"], given["node"], self.notes)
         self.costs = assessed.table.value("cost", network.length_m / 1000)
         self._cost_unit = self._note_costs(assessed.table.given("cost"), assessed.table.name)
         self.exact = self._is_exact(plan)
@@ -95,18 +99,36 @@ class Setting:
         self.solves_for_benefits = int((1 - check_share) * self.plan.budget)
 
         settings = choose_settings(network, given["engine"], given["required_pressure"], given["leak_ratio"])
+        states = min(
+            reachable(self.chances.marginal).state_count,
+            self.plan.budget,
+            self.plan.budget if self.exact else _USUAL_SOLVES,
+        )
+        settings = with_engine_chosen(settings, network, states)
+        self._running.prepare_for(settings.engine)
         self._case = Case.solved(network, assessed, settings)
-        self._service = Service(self._case.recording, weights)
+        self._audit = Audit()
         self._runs: StoredRuns | None = None
 
-    @contextlib.contextmanager
-    def solving(self) -> Iterator[Memo]:
-        running, service = self._running, self._service
+    def solve(self, study: Callable[[Memo], _Found]) -> tuple[Memo, _Found]:
+        """Run the study, and once more on EPANET if the native engine fails its audit."""
+        running, notes = self._running, copy.deepcopy(self.notes)
         with running.workers() as crew, progress_bar(self._call.arguments["progress"]) as advance:
-            if running.store:
-                self._runs = StoredRuns(self._case.open_store(running.store), service, crew)
-            limit = self.plan.budget + KINDS * self.pipes if self.exact else self.solves_for_benefits
-            yield Memo(Job.watching(service, service.intact), self._runs or crew, limit, advance)
+
+            def attempt() -> tuple[Memo, _Found]:
+                service = Service(self._case.recording, self._weights)
+                if running.store:
+                    self._runs = StoredRuns(self._case.open_store(running.store), service, crew)
+                limit = self.plan.budget + KINDS * self.pipes if self.exact else self.solves_for_benefits
+                memo = Memo(Job.watching(service, service.intact), self._runs or crew, limit, advance)
+                return memo, study(memo)
+
+            memo, found = attempt()
+            self._audit = self._case.audit(memo.witnesses, crew)
+            if not self._audit.failed:
+                return memo, found
+            self._case, self.notes = self._case.on_epanet(), notes
+            return attempt()
 
     def strengthening(self, rate_factor: float = 0) -> Strengthening:
         after = self._case.damage.with_rates_times(rate_factor).chances if rate_factor else None
@@ -149,7 +171,7 @@ class Setting:
 
     def fields(self, memo: Memo, before: Mean) -> dict[str, Any]:
         case = self._case
-        warnings = [*case.warnings, *self.notes.warnings]
+        warnings = [*case.warnings, *self._audit.warnings, *self.notes.warnings]
         warnings += [f"A worker crashed on the state with {case.in_words(s)}." for s in memo.crashed[:5]]
         if memo.unsolved:
             warnings.append(
@@ -167,6 +189,7 @@ class Setting:
             "states_solved": memo.spent - memo.unsolved,
             "states_unsolved": memo.unsolved,
             "states_reused": memo.spent - 1 - self._runs.solves if self._runs else 0,
+            **case.how_solved(memo.witnesses, memo.spent - memo.unsolved, self._audit),
             "intact": memo.reference,
             "before": before,
             "_call": self._call,

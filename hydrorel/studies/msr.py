@@ -6,11 +6,12 @@ from typing import Any
 from hydrorel.earthquake.damage import assess
 from hydrorel.earthquake.scenario import Scenario
 from hydrorel.errors import check_number
-from hydrorel.hydraulics.settings import DEFAULT_LEAK_RATIO, choose_settings
+from hydrorel.hydraulics.settings import DEFAULT_LEAK_RATIO, choose_settings, with_engine_chosen
 from hydrorel.network.reader import Model, read_network
 from hydrorel.reliability.analysis import analyse
 from hydrorel.reliability.plan import DEFAULT_TOLERANCE
-from hydrorel.reliability.reuse import answer
+from hydrorel.reliability.reuse import Replay, answer
+from hydrorel.reliability.run import Analysis
 from hydrorel.report.progress import progress_bar
 from hydrorel.studies.call import Call
 from hydrorel.studies.case import Case
@@ -37,7 +38,7 @@ def msr(
     leak_ratio: float = DEFAULT_LEAK_RATIO,
     time: float | str = 0,
     tanks: str = "model",
-    engine: str = "epanet",
+    engine: str = "auto",
     encoding: str | None = None,
     seed: int = 0,
     workers: int | None = None,
@@ -61,7 +62,8 @@ def msr(
         leak_ratio: a leak's diameter over its pipe's.
         time: the moment of the intact run to study, in hours or as "H:MM".
         tanks: "model" for their levels at that moment, or "empty".
-        engine: "epanet", or the much slower reference "wntr".
+        engine: "native" is our own solver, which "epanet" audits. "auto" takes it for all but small jobs.
+            "wntr" is a much slower reference.
         encoding: of the model's IDs, where the guess is wrong.
         seed: one seed gives one result, whatever the number of workers.
         workers: the number of processes. All cores if not given.
@@ -84,22 +86,26 @@ def msr(
     network = read_network(model, encoding, time, tanks)
     assessed = assess(network, scenario)
     plan.check_feasible(assessed.chances.marginal)
-    case = Case.solved(
-        network, assessed, choose_settings(network, engine, required_pressure, leak_ratio), theta
-    )
+    settings = choose_settings(network, engine, required_pressure, leak_ratio)
+    settings = with_engine_chosen(settings, network, plan.likely_states(assessed.chances.marginal))
+    running.prepare_for(settings.engine)
+    case = Case.solved(network, assessed, settings, theta)
     names = cdf_names(case.evaluator, cdf)
     watched = columns_to_watch(case.evaluator, names)
 
-    with running.workers() as crew, progress_bar(progress) as advance:
+    def analysed(case: Case) -> tuple[Analysis, Replay, int | None]:
         if running.store:
             question = case.question(case.open_store(running.store), crew)
-            analysis, replay = answer(question, plan, watched, advance)
-            solves = question.runs.solves
-        else:
-            replay = functools.partial(analyse, assessed.chances, case.evaluator, case.intact, plan)
-            analysis, solves = replay(watch=watched, workers=crew, progress=advance), None
+            return *answer(question, plan, watched, advance), question.runs.solves
+        replay = functools.partial(analyse, assessed.chances, case.evaluator, case.intact, plan)
+        return replay(watch=watched, workers=crew, progress=advance), replay, None
 
-    fields = case.msr_fields(plan, analysis, replay, names, running.processes)
+    with running.workers() as crew, progress_bar(progress) as advance:
+        analysis, replay, solves = analysed(case)
+        if (checked := case.audit(analysis.witnesses, crew)).failed:
+            analysis, replay, solves = analysed(case := case.on_epanet())
+
+    fields = case.msr_fields(plan, analysis, replay, names, running.processes, checked)
     result = MsrResult(**fields, **how_reused(analysis, solves), _call=call)
     deliver(result, out)
     return result

@@ -14,7 +14,7 @@ from hydrorel.report.msr_summary import msr_summary
 from hydrorel.studies.cdfs import Cdfs
 from hydrorel.studies.estimate import StoredEstimate
 from hydrorel.studies.quantities import Quantities
-from hydrorel.studies.result import NetworkResult, by_id
+from hydrorel.studies.result import SolvedByEngine, by_id
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Serviceability:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class MsrResult(StoredEstimate, NetworkResult):
+class MsrResult(StoredEstimate, SolvedByEngine):
     """What the earthquake does to the network, in SI. `pipes` and `nodes` are indexed by ID."""
 
     theta: float

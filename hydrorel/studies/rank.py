@@ -46,7 +46,7 @@ def rank(
     leak_ratio: float = DEFAULT_LEAK_RATIO,
     time: float | str = 0,
     tanks: str = "model",
-    engine: str = "epanet",
+    engine: str = "auto",
     encoding: str | None = None,
     seed: int = 0,
     workers: int | None = None,
@@ -74,10 +74,11 @@ def rank(
     setting = Setting(call, damage, RankResult, _CHECK_SHARE)
     km, costs = setting.network.length_m / 1000, setting.costs
     divisors = {"benefit": np.ones(len(km)), "per-km": km, "per-cost": costs}[by]
-    with setting.solving() as memo:
-        find = _exactly if setting.exact else _by_pairs
-        before, benefits, half_widths = find(setting, memo, divisors, precision)
-        leak, broken = memo.alone(setting.pipes).T
+    find = _exactly if setting.exact else _by_pairs
+    memo, (before, benefits, half_widths, alone) = setting.solve(
+        lambda memo: (*find(setting, memo, divisors, precision), memo.alone(setting.pipes))
+    )
+    leak, broken = alone.T
 
     order = by_worth(benefits, divisors)
     columns = {

@@ -9,6 +9,7 @@ import numpy as np
 
 from hydrorel.arrays import Floats, Ints, States
 from hydrorel.hydraulics.evaluator import HydraulicEvaluator, is_served
+from hydrorel.hydraulics.quantities import side_by_side
 from hydrorel.network.inp_text import split_lines
 from hydrorel.network.moment import format_time
 from hydrorel.network.outages import Outage
@@ -36,7 +37,9 @@ def identity(evaluator: HydraulicEvaluator) -> dict[str, str]:
     return {
         "--time": format_time(network.time_s),
         "--tanks": "empty" if network.drained_tanks.any() else "model",
-        "--engine": settings.engine,
+        "--engine": "wntr"
+        if settings.engine == "wntr"
+        else "epanet",  # which the native engine stands in for
         "--required-pressure": repr(law.required_m),
         "--leak-ratio": repr(settings.leak_ratio),
         "model's checksum": hashlib.sha256(text).hexdigest()[:24],
@@ -66,7 +69,7 @@ class HydraulicRecording:
     def keys(self, states: States) -> list[bytes]:
         """By tank and pump, not by facility, so that studies with other facilities share their states."""
         pipes, outages = len(self.evaluator.network.pipe_ids), list(self.evaluator.outages.values())
-        rows, damaged = np.nonzero(states[:, :pipes])
+        rows, damaged = np.divmod(np.flatnonzero(states[:, :pipes] != 0), pipes)
         codes = (3 * damaged + states[rows, damaged]).astype("<i4").tobytes()
         edges = 4 * np.searchsorted(rows, np.arange(len(states) + 1))
         keys = [codes[start:stop] for start, stop in pairwise(edges.tolist())]
@@ -77,7 +80,8 @@ class HydraulicRecording:
 
     def values(self, rows: Floats) -> Floats:
         values, columns = np.empty((len(rows), len(self.intact))), self.evaluator.columns
-        values[:, self.job.watched_columns] = rows
+        for name, kept in side_by_side({name: len(self.intact[columns[name]]) for name in _ROW}).items():
+            values[:, columns[name]] = rows[:, kept]
         delivered = values[:, columns["delivered"]]
         values[:, columns["served"]] = is_served(self.evaluator.network, delivered, self.evaluator.theta)
         return values

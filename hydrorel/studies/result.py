@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from hydrorel.errors import HydrorelWarning
+from hydrorel.hydraulics.audit import Audit
 from hydrorel.network.model import Network
 from hydrorel.report import outputs
 from hydrorel.report.brief import brief
@@ -73,6 +74,15 @@ class NetworkResult(Result):
     _network: Network
 
 
+@dataclass(frozen=True, eq=False, repr=False)
+class SolvedByEngine(NetworkResult):
+    """A result of hydraulic solves. `audit` compares the native engine with EPANET, if it was tried."""
+
+    engine: str
+    states_by_epanet: int
+    audit: Audit
+
+
 def check_out(kind: type[Result], out: FilePath | None, *inputs: object) -> None:
     if out is not None:
         outputs.check_folder(Path(out), kind._CSV_TABLES, issubclass(kind, NetworkResult), inputs)
@@ -95,13 +105,22 @@ def _public(instance: Any) -> dict[str, Any]:
     return {f.name: getattr(instance, f.name) for f in fields(instance) if not f.name.startswith("_")}
 
 
+def _plain_column(column: "pd.Series[Any]") -> list[Any]:
+    """A city's tables have 300,000 cells, most of which need no look."""
+    if column.dtype.kind in "fib" and not column.isna().any():
+        return column.tolist()
+    return [_plain(cell) for cell in column.tolist()]
+
+
 def _plain(value: Any) -> Any:
     if isinstance(value, float):
         return None if math.isnan(value) else float(value)
     if isinstance(value, np.generic):
         return value.item()
     if isinstance(value, pd.DataFrame):
-        return _plain(value.to_dict("index" if value.index.name else "records"))
+        columns = [_plain_column(column) for _, column in value.items()]
+        rows = [dict(zip(value.columns, row, strict=True)) for row in zip(*columns, strict=True)]
+        return dict(zip(value.index.tolist(), rows, strict=True)) if value.index.name else rows
     if isinstance(value, pd.Series):
         return {"value": value.index.tolist(), "probability": value.tolist()}
     if is_dataclass(value):

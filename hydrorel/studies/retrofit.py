@@ -61,7 +61,7 @@ def retrofit(
     leak_ratio: float = DEFAULT_LEAK_RATIO,
     time: float | str = 0,
     tanks: str = "model",
-    engine: str = "epanet",
+    engine: str = "auto",
     encoding: str | None = None,
     seed: int = 0,
     workers: int | None = None,
@@ -88,9 +88,8 @@ def retrofit(
     setting = Setting(call, damage, RetrofitResult, _CHECK_SHARE)
     setting.check_budget(budget)
     strengthening = setting.strengthening(rate_factor)
-    with setting.solving() as memo:
-        choose = _exactly if setting.exact else _by_search
-        choice = choose(setting, memo, strengthening, budget, precision)
+    choose = _exactly if setting.exact else _by_search
+    memo, choice = setting.solve(lambda memo: choose(setting, memo, strengthening, budget, precision))
 
     order, ids = choice.order, setting.network.pipe_ids
     steps, spent = _steps(setting.costs[order]), np.cumsum([0, *setting.costs[order]])

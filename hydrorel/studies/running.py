@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 from hydrorel.errors import InputError, check_count
 from hydrorel.reliability.cluster import connect
-from hydrorel.reliability.workers import Workers, default_workers
+from hydrorel.reliability.workers import Workers, default_workers, start_early
 from hydrorel.studies.result import FilePath
 
 # An address, or a dask.distributed Client.
@@ -27,6 +27,10 @@ class Running:
         check_count("--workers", self.processes, 1)
         self.store = None if store is None else Path(store)
         self._scheduler = scheduler
+
+    def prepare_for(self, engine: str) -> None:
+        if engine == "native" and self._scheduler is None:
+            start_early(self.processes, "hydrorel.hydraulics.native.solver")
 
     @contextlib.contextmanager
     def workers(self) -> Iterator[Workers]:

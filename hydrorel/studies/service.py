@@ -61,6 +61,10 @@ class Service:
         return Job(self.hydraulics.evaluator, self.hydraulics.intact, self.hydraulics.columns(SERVICE))
 
     @property
+    def quick(self) -> bool:
+        return self.hydraulics.evaluator.quick
+
+    @property
     def intact(self) -> Floats:
         intact: Floats = self.values(self.hydraulics.intact[None, self.job.watched_columns])[0]
         return intact
@@ -77,8 +81,9 @@ class Service:
 
     def evaluate(self, states: States) -> Evaluation:
         whole = self.hydraulics.evaluator.evaluate(states)
-        rows = np.where(whole.solved[:, None], whole.values[:, self.job.watched_columns], 0)
-        return Evaluation(self.values(rows), whole.solved)
+        rows = whole.values.take(self.job.watched_columns, axis=1)
+        rows[~whole.solved] = 0
+        return Evaluation(self.values(rows), whole.solved, whole.referred)
 
     def limits(self) -> tuple[Floats, Floats]:
         return np.zeros(1), np.ones(1)

@@ -1,6 +1,6 @@
 """One damage state."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,9 +10,16 @@ import pandas as pd
 from hydrorel.arrays import States
 from hydrorel.earthquake.facilities import OUTAGE_ASSUMPTION
 from hydrorel.errors import InputError, SolveError
+from hydrorel.hydraulics.audit import Audit
 from hydrorel.hydraulics.damage import BREAK, LEAK, damaged_pipes
 from hydrorel.hydraulics.damaged_inp import damaged_inp
-from hydrorel.hydraulics.settings import ATTEMPTS, DEFAULT_LEAK_RATIO, HydraulicSettings, choose_settings
+from hydrorel.hydraulics.settings import (
+    ATTEMPTS,
+    DEFAULT_LEAK_RATIO,
+    HydraulicSettings,
+    choose_settings,
+    with_engine_chosen,
+)
 from hydrorel.hydraulics.solutions import Solutions
 from hydrorel.hydraulics.solver import Solver
 from hydrorel.network.geography import crs_warnings
@@ -24,14 +31,14 @@ from hydrorel.report.model_summaries import solve_summary
 from hydrorel.studies.baseline import damage_assumption, node_table, solve_baseline
 from hydrorel.studies.call import Call
 from hydrorel.studies.options import Names, listed
-from hydrorel.studies.result import FilePath, NetworkResult, by_id, check_out, deliver
+from hydrorel.studies.result import FilePath, SolvedByEngine, by_id, check_out, deliver
 
 if TYPE_CHECKING:
     from wntr.network import WaterNetworkModel
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SolveResult(NetworkResult):
+class SolveResult(SolvedByEngine):
     """One damage state, in SI. An isolated node's pressure is NaN."""
 
     leaks: list[str]
@@ -92,22 +99,37 @@ def solve(
     about_crs = crs_warnings(network, crs)
     state = _state(network, leak, break_)
     outage, failures = _outage(network, fail_tank, fail_pump)
-    settings = choose_settings(network, engine, required_pressure, leak_ratio)
+    settings = with_engine_chosen(choose_settings(network, engine, required_pressure, leak_ratio), network, 0)
     solver = Solver(network, settings)
     baseline = solve_baseline(network, settings, solver)
+    sound_network = network
     if failures:
         network = with_outage(network, outage)
         solver = Solver(network, settings)
-    solution = solver.solve(state[None])
+    solution = by_epanet = solver.solve(state[None])
+    checked = Audit()
+    if settings.engine == "native":
+        from hydrorel.hydraulics.native.solver import NativeSolver
+
+        native = NativeSolver.of(sound_network, settings, baseline.intact).solutions(state[None], outage)
+        checked = Audit.of(
+            np.where(
+                native.solved & by_epanet.solved, native.serviceability - by_epanet.serviceability, np.nan
+            )
+        )
+        if checked.failed:
+            settings = replace(settings, engine="epanet")
+        elif native.solved[0]:
+            solution = native
     if write_inp is not None:
-        write_files({Path(write_inp): damaged_inp(network, settings, state, solution)})
+        write_files({Path(write_inp): damaged_inp(network, settings, state, by_epanet)})
     if not solution.solved[0]:
         remedy = "--write-inp saves it" if write_inp is None else f"It is saved as {write_inp}"
         raise SolveError(
             f"No solver setting gives a sound solution of this state. {remedy}, to run in EPANET."
         )
 
-    warnings = [*baseline.warnings, *about_crs]
+    warnings = [*baseline.warnings, *checked.warnings, *about_crs]
     if write_inp is not None and not network.pressures_mean_the_same_in_epanet_22:
         warnings.append(
             f"Run {write_inp} in EPANET 2.3. Version 2.2 takes this model's pressure unit or specific "
@@ -123,6 +145,9 @@ def solve(
             *([OUTAGE_ASSUMPTION] if failures else []),
         ],
         warnings=warnings,
+        engine=settings.engine,
+        states_by_epanet=int(solution is by_epanet),
+        audit=checked,
         leaks=damage["leaks"],
         breaks=damage["breaks"],
         failures=failures,
@@ -136,7 +161,7 @@ def solve(
         _network=network,
         _settings=settings,
         _state=state,
-        _solution=solution,
+        _solution=by_epanet,
     )
     deliver(result, out)
     return result

@@ -2,8 +2,9 @@
 
 import contextlib
 import tempfile
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,14 +13,22 @@ import pandas as pd
 from hydrorel.earthquake.damage import assess
 from hydrorel.earthquake.scenario import Scenario, idle_options
 from hydrorel.errors import InputError, SolveError, check_number, flag
-from hydrorel.hydraulics.settings import DEFAULT_LEAK_RATIO, choose_settings
+from hydrorel.hydraulics.audit import Audit
+from hydrorel.hydraulics.settings import (
+    DEFAULT_LEAK_RATIO,
+    HydraulicSettings,
+    choose_settings,
+    with_engine_chosen,
+)
 from hydrorel.network.model import Network
 from hydrorel.network.reader import Model, read_network
 from hydrorel.reliability.plan import DEFAULT_TOLERANCE, Plan
-from hydrorel.reliability.reuse import prepare
-from hydrorel.reliability.run import Analysis
+from hydrorel.reliability.reuse import Question, Replay, prepare
+from hydrorel.reliability.run import Analysis, Progress
 from hydrorel.reliability.statistics import difference_error
 from hydrorel.reliability.store import Store
+from hydrorel.reliability.witnesses import Witnesses
+from hydrorel.reliability.workers import Workers
 from hydrorel.report.progress import progress_bar
 from hydrorel.studies.call import Call
 from hydrorel.studies.case import Case
@@ -51,7 +60,7 @@ def sweep(
     leak_ratio: Any = DEFAULT_LEAK_RATIO,
     time: Any = 0,
     tanks: Any = "model",
-    engine: Any = "epanet",
+    engine: Any = "auto",
     encoding: str | None = None,
     seed: int = 0,
     workers: int | None = None,
@@ -81,20 +90,20 @@ def sweep(
     cases = _cases(model, encoding, points, scenarios, plan)
     names = cdf_names(cases[0].evaluator, cdf)
     watched = columns_to_watch(cases[0].evaluator, names)
-    analyses, results = [], []
     with (
         _stores(running.store, points, cases) as stores,
         running.workers() as crew,
         progress_bar(progress) as advance,
     ):
-        questions = [case.question(kept, crew) for case, kept in zip(cases, stores, strict=True)]
-        replays = prepare(questions, plan, advance)
-        for point, case, question, replay in zip(points, cases, questions, replays, strict=True):
-            earlier = question.runs.solves
-            with _naming(point):
-                analyses.append(replay(watch=watched, workers=question.runs, progress=advance))
-            fields = case.msr_fields(plan, analyses[-1], replay, names, running.processes)
-            fields |= how_reused(analyses[-1], question.runs.solves - earlier)
+        runs = _run(points, cases, stores, plan, watched, crew, advance)
+        audits = _audits(runs, crew)
+        if (checked := Audit.of_all(audits.values())).failed:
+            runs = _run(points, [case.on_epanet() for case in cases], stores, plan, watched, crew, advance)
+        results = []
+        for point, run in zip(points, runs, strict=True):
+            own_audit = checked if checked.failed else audits[run.group]
+            fields = run.case.msr_fields(plan, run.analysis, run.replay, names, running.processes, own_audit)
+            fields |= how_reused(run.analysis, run.solves)
             own_call = Call("msr", {**call.arguments, **point.options})
             results.append(SweepCase(**fields, parameters=point.labels, _call=own_call))
 
@@ -105,14 +114,60 @@ def sweep(
         method=method,
         seed=seed,
         parameters=list(points[0].labels),
-        states_solved=sum(question.runs.solves for question in questions),
-        table=_table(results, analyses),
+        states_solved=sum(run.question.runs.solves for run in runs),
+        engine=",".join(dict.fromkeys(result.engine for result in results)),
+        states_by_epanet=sum(run.question.runs.slow_solves for run in runs),
+        audit=checked,
+        table=_table(results, [run.analysis for run in runs]),
         cases=results,
         _call=call,
         _network=cases[0].network,
     )
     deliver(result, out)
     return result
+
+
+@dataclass(frozen=True)
+class _Run:
+    case: Case
+    question: Question
+    replay: Replay
+    analysis: Analysis
+    solves: int  # that its own analysis still needed
+
+    @property
+    def group(self) -> tuple[Store, str]:
+        """The cases of a group give a state the same solution."""
+        return self.question.runs.store, self.question.family
+
+
+def _run(
+    points: Sequence[Point],
+    cases: Sequence[Case],
+    stores: Sequence[Store],
+    plan: Plan,
+    watched: list[int],
+    crew: Workers,
+    advance: Progress,
+) -> list[_Run]:
+    questions = [case.question(kept, crew) for case, kept in zip(cases, stores, strict=True)]
+    runs = []
+    for point, case, question, replay in zip(
+        points, cases, questions, prepare(questions, plan, advance), strict=True
+    ):
+        earlier = question.runs.solves
+        with _naming(point):
+            analysis = replay(watch=watched, workers=question.runs, progress=advance)
+        runs.append(_Run(case, question, replay, analysis, question.runs.solves - earlier))
+    return runs
+
+
+def _audits(runs: Sequence[_Run], crew: Workers) -> dict[tuple[Store, str], Audit]:
+    witnesses: dict[tuple[Store, str], Witnesses] = defaultdict(Witnesses)
+    for run in runs:
+        witnesses[run.group].include(run.analysis.witnesses)
+    cases = {run.group: run.case for run in runs}
+    return {group: case.audit(witnesses[group], crew) for group, case in cases.items()}
 
 
 @contextlib.contextmanager
@@ -143,7 +198,7 @@ def _cases(
 ) -> list[Case]:
     """All are checked, and solved intact, before any is sampled."""
     networks: dict[str, Network] = {}
-    cases = []
+    checked = []
     for point, scenario in zip(points, scenarios, strict=True):
         options = point.options
         if (moment := repr((options["time"], options["tanks"]))) not in networks:
@@ -155,7 +210,18 @@ def _cases(
             settings = choose_settings(
                 network, options["engine"], options["required_pressure"], options["leak_ratio"]
             )
-            cases.append(Case.solved(network, damage, settings, options["theta"]))
+        checked.append((network, damage, settings))
+    # One choice of engine for all, or a difference between cases could be one between engines.
+    states = max(plan.likely_states(damage.chances.marginal) for _, damage, _ in checked)
+    solved: dict[tuple[Network, HydraulicSettings], Case] = {}
+    cases = []
+    for point, (network, damage, settings) in zip(points, checked, strict=True):
+        if (network, settings) not in solved:
+            with _naming(point):
+                solved[network, settings] = Case.solved(
+                    network, damage, with_engine_chosen(settings, network, states)
+                )
+        cases.append(solved[network, settings].under(damage, point.options["theta"]))
     return cases
 
 
@@ -167,6 +233,10 @@ def _stores(folder: Path | None, points: Sequence[Point], cases: Sequence[Case])
         varied = [name for name in _HYDRAULIC if name in points[0].labels]
         # By the settings themselves: a label can be any text, and two may stand for one value.
         identities = [identity(case.evaluator) for case in cases]
+        if "engine" in varied:  # engines that are to be compared must not read each other's states
+            identities = [
+                own | {"--engine": p.options["engine"]} for own, p in zip(identities, points, strict=True)
+            ]
         stores: dict[str, Store] = {}
         for case, own in zip(cases, identities, strict=True):
             if str(own) not in stores:

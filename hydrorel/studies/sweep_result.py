@@ -7,7 +7,7 @@ import pandas as pd
 
 from hydrorel.report.sweep_summary import sweep_summary
 from hydrorel.studies.msr_result import MsrResult
-from hydrorel.studies.result import NetworkResult
+from hydrorel.studies.result import SolvedByEngine
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -16,7 +16,7 @@ class SweepCase(MsrResult):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SweepResult(NetworkResult):
+class SweepResult(SolvedByEngine):
     """`table` has a row per case. Each of `cases` is an `MsrResult` that also has its `parameters`."""
 
     method: str

@@ -65,12 +65,13 @@ def negative_pressure(probability: float | None, start: str = "In") -> list[str]
 
 
 def method(document: Document) -> str:
+    engine = "".join(f". Engine: {words}" for words in text.engine(document).values())
     if "states_enumerated" in document:
-        return method_in_words(document)
+        return method_in_words(document) + engine
     if "states_solved" not in document:
         return ""
     name = f"{document['method']}: " if "method" in document else ""
-    return f"{name}{text.count(document['states_solved'], 'state')} solved"
+    return f"{name}{text.count(document['states_solved'], 'state')} solved{engine}"
 
 
 def convergence(document: Document, what: str = "Expected share delivered", percent: bool = True) -> Chart:

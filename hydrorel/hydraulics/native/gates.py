@@ -1,0 +1,106 @@
+"""Which ways water may pass a switch or the half of a damaged pipe, and the controls that change that."""
+
+import math
+
+from hydrorel.compiled import inlined, inner
+from hydrorel.hydraulics.native.holes import UNLIMITED
+from hydrorel.hydraulics.native.pipes import HEAD_TOLERANCE
+from hydrorel.hydraulics.native.records import (
+    ACTIVE,
+    CHECK_VALVE,
+    EMPTY,
+    FCV,
+    FREE,
+    FULL,
+    OPEN,
+    POWER_PUMP,
+    PRV,
+    PSV,
+    SHUT,
+    Codes,
+    Layout,
+    Workspace,
+    is_wet,
+)
+from hydrorel.network.controls import FAILED, OFF, SET
+
+
+@inlined
+def _tank_condition(layout: Layout, tanks: Codes, node: int) -> int:
+    number = layout.node_order[node] - layout.junctions
+    return FREE if number < 0 else int(tanks[number])
+
+
+@inlined
+def allowed_ways(layout: Layout, tanks: Codes, place: int, mode: int) -> tuple[bool, bool]:
+    """Whether a switch may pass water forwards, and backwards."""
+    link, kind = layout.links[place], layout.switches[place - layout.first_switch].kind
+    start, end = _tank_condition(layout, tanks, link.start), _tank_condition(layout, tanks, link.end)
+    one_way = CHECK_VALVE <= kind <= POWER_PUMP or (mode == SET and (kind == PRV or kind == PSV))
+    return (
+        mode > OFF and start != EMPTY and end != FULL,
+        mode > OFF and end != EMPTY and start != FULL and not one_way,
+    )
+
+
+@inlined
+def gate_switch(layout: Layout, work: Workspace, tanks: Codes, lane: int, place: int) -> None:
+    """A status that its mode and its tanks do not allow is put right."""
+    kind, state = (
+        layout.switches[place - layout.first_switch].kind,
+        work.switches[lane, place - layout.first_switch],
+    )
+    state.forwards, state.backwards = allowed_ways(layout, tanks, place, state.mode)
+    regulates = state.mode == SET and (kind == PRV or kind == PSV or kind == FCV)
+    if not (state.present and state.forwards + state.backwards):
+        state.status = SHUT
+    elif (state.forwards and state.backwards and state.status == SHUT) or (
+        state.status == ACTIVE and not regulates
+    ):
+        state.status = OPEN
+    work.flowing[place, lane] = state.status != SHUT
+    if state.status == SHUT:
+        work.links[place].flow[lane] = 0.0
+
+
+@inlined
+def gate_hole(layout: Layout, work: Workspace, tanks: Codes, lane: int, place: int, closed: bool) -> None:
+    """The first half has the pipe's status and its check valve."""
+    hole = work.holes[place]
+    number = layout.bores[hole.pipe[lane]].link - layout.first_switch
+    checked = number >= 0 and layout.switches[number].kind == CHECK_VALVE
+    for side in range(2):
+        half = work.halves[2 * place + side]
+        node = half.node[lane]
+        tank, usable = (
+            _tank_condition(layout, tanks, node),
+            is_wet(work, lane, node) and not (closed and side == 0),
+        )
+        takes = usable and tank != FULL and not hole.broken[lane] and not (checked and side == 0)
+        half.highest[lane] = UNLIMITED if usable and tank != EMPTY else 0.0
+        half.lowest[lane] = -UNLIMITED if takes else 0.0
+        half.flow[lane] = min(max(half.flow[lane], half.lowest[lane]), half.highest[lane])
+
+
+@inner
+def obey_controls(layout: Layout, work: Workspace, tanks: Codes, lane: int) -> bool:
+    """Those on a junction's pressure, which act on a converged state. Returns whether any changed a link."""
+    changed = False
+    for index in range(len(layout.controls)):
+        control = layout.controls[index]
+        wet = is_wet(work, lane, control.node)
+        margin = (
+            work.nodes[control.node].head[lane] if wet else layout.elevation[control.node]
+        ) - control.head
+        state = work.switches[lane, control.link - layout.first_switch]
+        setting = state.setting if math.isnan(control.setting) else control.setting
+        if (margin if control.above else -margin) < -HEAD_TOLERANCE:
+            continue
+        if state.mode == FAILED or (state.mode == control.mode and state.setting == setting):
+            continue
+        changed, state.mode, state.setting = True, control.mode, setting
+        gate_switch(layout, work, tanks, lane, int(control.link))
+        for place in range(work.lanes[lane].holes):
+            if layout.bores[work.holes[place].pipe[lane]].link == control.link:
+                gate_hole(layout, work, tanks, lane, place, state.mode == OFF)
+    return changed

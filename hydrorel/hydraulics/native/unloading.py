@@ -1,0 +1,137 @@
+"""Taking a converged state out of its lane: tracing it, checking it, and writing its row of values."""
+
+from hydrorel.compiled import inlined, inner
+from hydrorel.hydraulics.checks import LARGEST_DELIVERY_ERROR, LARGEST_IMBALANCE, NEGATIVE_PRESSURE_M
+from hydrorel.hydraulics.native.machines import STIFF
+from hydrorel.hydraulics.native.pipes import HEAD_TOLERANCE
+from hydrorel.hydraulics.native.records import (
+    CHECK_VALVE,
+    DRAINED,
+    OPEN,
+    PRV,
+    PSV,
+    SHUT,
+    Conditions,
+    Layout,
+    Results,
+    Tasks,
+    Workspace,
+)
+from hydrorel.hydraulics.native.siphons import relies_on_negative_pressure
+from hydrorel.hydraulics.native.tracing import close_link
+from hydrorel.network.controls import OFF
+
+
+@inner
+def unload_state(
+    layout: Layout, work: Workspace, tasks: Tasks, conditions: Conditions, results: Results, lane: int
+) -> bool:
+    """Returns whether the solution passes the checks."""
+    state = work.lanes[lane].state
+    values, columns = results.values[state], results.columns
+    flows, shares, pressures = values[columns.flow :], values[columns.delivered :], values[columns.pressure :]
+    lost, balance = _outflows(layout, work, lane)
+    _close_ways(layout, work, lane)
+    for place in range(layout.first_machine):
+        flows[layout.pipe_order[place]] = work.links[place].flow[lane]
+    for place in range(work.lanes[lane].holes):
+        flows[work.holes[place].pipe[lane]] = work.halves[2 * place].flow[lane]
+    for junction in range(layout.junctions):
+        shares[junction] = 0.0
+    lowest = 0.0
+    for node in range(len(work.nodes)):
+        junction, pressure = layout.node_order[node], work.nodes[node].head[lane] - layout.elevation[node]
+        lowest = min(lowest, pressure)
+        if junction < layout.junctions:
+            pressures[junction] = pressure
+
+    misfit = 0.0
+    for place in range(len(tasks.tapped)):
+        tap = work.taps[place]
+        demand, share, due = tap.demand[lane], tap.share[lane], tap.due[lane]
+        balance -= share * demand
+        misfit += abs(share - due) * max(demand, 0.0)
+        # At either end of the curve the pressure says it exactly.
+        shares[layout.node_order[tasks.tapped[place]]] = (share if 0 < due < 1 else due) * (demand > 0)
+
+    if len(results.shut):
+        _keep(layout, work, tasks, conditions, results, lane)
+    values[columns.water_lost] = lost
+    values[columns.negative_pressure] = lowest < NEGATIVE_PRESSURE_M and relies_on_negative_pressure(
+        layout, work, results, lane
+    )
+    total = layout.total_demand
+    return bool(
+        misfit <= LARGEST_DELIVERY_ERROR * total and abs(balance) <= LARGEST_IMBALANCE * (total + lost)
+    )
+
+
+@inlined
+def _outflows(layout: Layout, work: Workspace, lane: int) -> tuple[float, float]:
+    """The water lost through damage, and what is left for the demands of all that the sources give."""
+    lost = left = 0.0
+    for number in range(len(layout.tanks)):
+        tank, node = work.tanks[lane, number], layout.tanks[number]
+        if tank.condition == DRAINED:
+            left -= STIFF * (work.nodes[node].head[lane] - tank.head) * tank.spills
+            continue
+        for edge in range(layout.first_edge[node], layout.first_edge[node + 1]):
+            way = layout.edges[edge, 1]
+            left += work.links[way // 2].flow[lane] * (1 - 2 * (way % 2))
+    for place in range(len(layout.emitters)):
+        left -= work.emitters[place].flow[lane] * work.emitters[place].coefficient[lane]
+    for place in range(work.lanes[lane].holes):
+        hole = work.holes[place]
+        left -= hole.outflow[lane]
+        lost += hole.outflow[lane] * hole.outlet[lane] / hole.orifice[lane]
+        for side in range(2):
+            half = work.halves[2 * place + side]
+            tank = layout.node_order[half.node[lane]] - layout.junctions
+            if tank >= 0 and work.tanks[lane, tank].condition != DRAINED:
+                left += half.flow[lane]
+            if hole.broken[lane]:
+                left -= half.flow[lane]
+                lost += half.flow[lane] * hole.outlet[lane] * half.orifice[lane] ** 0.5
+    return lost, left
+
+
+@inlined
+def _close_ways(layout: Layout, work: Workspace, lane: int) -> None:
+    """Those that the solution has shut."""
+    state = work.lanes[lane].state
+    for number in range(len(layout.switches)):
+        if work.switches[lane, number].present and work.switches[lane, number].status == SHUT:
+            close_link(work, layout.first_switch + number, state)
+    for place in range(2 * work.lanes[lane].holes):
+        hole, half = work.holes[place // 2], work.halves[place]
+        lowest, highest = half.lowest[lane], half.highest[lane]
+        if not (hole.broken[lane] or (lowest and highest)):
+            drop = work.nodes[half.node[lane]].head[lane] - hole.head[lane]
+            if not ((highest and drop > -HEAD_TOLERANCE) or (lowest and drop < HEAD_TOLERANCE)):
+                close_link(work, layout.bores[hole.pipe[lane]].link, state)
+
+
+@inner
+def _keep(
+    layout: Layout, work: Workspace, tasks: Tasks, conditions: Conditions, results: Results, lane: int
+) -> None:
+    state, kept = work.lanes[lane].state, results.kept
+    for node in range(len(layout.elevation)):
+        kept.head[state, layout.node_order[node]] = work.nodes[node].head[lane]
+    for place in range(len(tasks.tapped)):
+        if work.taps[place].demand[lane]:
+            kept.share[state, layout.node_order[tasks.tapped[place]]] = work.taps[place].due[lane]
+    for place in range(len(layout.links)):
+        original, number = layout.link_order[place], place - layout.first_switch
+        status, shut = OPEN, conditions.mode[tasks.conditions[state], original] == OFF
+        if number >= 0:
+            switch, kind = work.switches[lane, number], layout.switches[number].kind
+            status = switch.status if switch.present else OPEN
+            shut = switch.mode <= OFF or (
+                status == SHUT and (kind == CHECK_VALVE or kind == PRV or kind == PSV)
+            )
+        kept.flow[state, original], kept.status[state, original] = work.links[place].flow[lane], status
+        results.shut[state, original] = shut
+    for place in range(work.lanes[lane].holes):
+        original = layout.link_order[layout.bores[work.holes[place].pipe[lane]].link]
+        kept.flow[state, original] = work.halves[2 * place].flow[lane]
