@@ -64,9 +64,9 @@ if __name__ == "__main__":
             "Pipes",
             "Factor's entries",
             "Factor's updates",
-            "Native, ms a state",
-            "MB a lane",
-            "EPANET, ms",
+            "Trials",
+            "ms a state",
+            "MB a state",
         ),
         [
             (name, *(f"{x:,.0f}" if x >= 100 else f"{x:.3g}" for x in row))
