@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from hydrorel.fragility.poisson import leak_and_break
+from hydrorel.earthquake.fragility.poisson import leak_and_break
 from hydrorel.hydraulics.evaluator import HydraulicEvaluator
 from hydrorel.hydraulics.settings import choose_settings
 from hydrorel.hydraulics.solver import Solver

@@ -17,7 +17,7 @@ from plain_epanet import junction_heads_m
 import hydrorel
 from hydrorel.hydraulics.settings import ATTEMPTS, choose_settings
 from hydrorel.hydraulics.solver import Solver
-from hydrorel.network.reader import read_network
+from hydrorel.network.reading.reader import read_network
 
 RATES_PER_KM = (0.05, 0.5)
 EQUAL_HEADS_M = 0.01

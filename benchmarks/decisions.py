@@ -11,7 +11,7 @@ import pandas as pd
 from common import print_table, shipped
 
 import hydrorel
-from hydrorel.network.reader import read_network
+from hydrorel.network.reading.reader import read_network
 
 MAGNITUDES = np.arange(6, 8.3, 0.25)
 SEEDS = 20

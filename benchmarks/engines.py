@@ -12,7 +12,7 @@ import numpy as np
 from common import both_engines, every_model, print_table, random_states
 
 import hydrorel
-from hydrorel.network.reader import read_network
+from hydrorel.network.reading.reader import read_network
 
 RATES_PER_KM = (0.05, 0.5)
 FAILING_FACILITIES = 0.1

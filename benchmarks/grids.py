@@ -16,7 +16,7 @@ from common import print_table, random_states
 from hydrorel.epanet.library import load_library
 from hydrorel.hydraulics.native.solver import NativeSolver
 from hydrorel.hydraulics.settings import choose_settings
-from hydrorel.network.reader import read_network
+from hydrorel.network.reading.reader import read_network
 
 PIPES = (15_000, 150_000)
 RATE_PER_KM, STATES = 0.05, 32

@@ -16,7 +16,7 @@ from screens_speed import SCREENS, in_batches, screen_of
 from hydrorel.hydraulics.damage import BREAK
 from hydrorel.hydraulics.evaluator import HydraulicEvaluator
 from hydrorel.hydraulics.settings import choose_settings
-from hydrorel.network.reader import read_network
+from hydrorel.network.reading.reader import read_network
 
 RATES_PER_KM, STATES = (0.02, 0.2), 2000
 

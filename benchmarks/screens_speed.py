@@ -17,9 +17,9 @@ from hydrorel.earthquake.pipe_table import read_pipe_table
 from hydrorel.hydraulics.evaluator import HydraulicEvaluator
 from hydrorel.hydraulics.settings import choose_settings
 from hydrorel.network.node_table import read_node_table
-from hydrorel.network.reader import read_network
+from hydrorel.network.reading.reader import read_network
 from hydrorel.reliability.batch_sizes import draw_size
-from hydrorel.studies.screen_setup import ScreenOptions, set_up
+from hydrorel.studies.screens.setting import ScreenOptions, set_up
 
 RATE_PER_KM, ROUNDS, LEAST_SPEED_UP = 0.05, 5, 20
 SCREENS = ("maxflow", "pfm", "srm")

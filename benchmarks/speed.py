@@ -19,7 +19,7 @@ import wntr
 from common import print_table, published, random_states
 
 import hydrorel
-from hydrorel.network.reader import read_network
+from hydrorel.network.reading.reader import read_network
 
 RATES_PER_KM = (0.05, 0.5)
 ROUNDS = 3

@@ -7,22 +7,22 @@ from hydrorel.errors import HydrorelWarning, InputError, SolveError
 
 if TYPE_CHECKING:
     from hydrorel import roads
-    from hydrorel.studies.check import CheckResult, check
-    from hydrorel.studies.coverage import CoverageResult
+    from hydrorel.studies.check.study import CheckResult, check
     from hydrorel.studies.examples import examples
-    from hydrorel.studies.hazard import HazardResult, hazard
-    from hydrorel.studies.maxflow import maxflow
-    from hydrorel.studies.msr import msr
-    from hydrorel.studies.msr_result import MsrResult
-    from hydrorel.studies.rank import rank
-    from hydrorel.studies.rank_result import RankResult
-    from hydrorel.studies.retrofit import retrofit
-    from hydrorel.studies.retrofit_result import RetrofitResult
-    from hydrorel.studies.route_screens import pfm, srm
-    from hydrorel.studies.screen_result import ScreenResult
-    from hydrorel.studies.solve import SolveResult, solve
-    from hydrorel.studies.sweep import sweep
-    from hydrorel.studies.sweep_result import SweepResult
+    from hydrorel.studies.hazard.study import HazardResult, hazard
+    from hydrorel.studies.msr.result import MsrResult
+    from hydrorel.studies.msr.study import msr
+    from hydrorel.studies.rank.result import RankResult
+    from hydrorel.studies.rank.study import rank
+    from hydrorel.studies.retrofit.result import RetrofitResult
+    from hydrorel.studies.retrofit.study import retrofit
+    from hydrorel.studies.screens.coverage_curve import CoverageResult
+    from hydrorel.studies.screens.maxflow import maxflow
+    from hydrorel.studies.screens.pfm_and_srm import pfm, srm
+    from hydrorel.studies.screens.result import ScreenResult
+    from hydrorel.studies.solve.study import SolveResult, solve
+    from hydrorel.studies.sweep.result import SweepResult
+    from hydrorel.studies.sweep.study import sweep
 
 __all__ = [
     "CheckResult",
@@ -53,26 +53,26 @@ __all__ = [
 
 # Imported on first use, so that --help and each worker process start fast.
 _STUDIES = {
-    "CheckResult": "check",
-    "CoverageResult": "coverage",
-    "HazardResult": "hazard",
-    "MsrResult": "msr_result",
-    "RankResult": "rank_result",
-    "RetrofitResult": "retrofit_result",
-    "ScreenResult": "screen_result",
-    "SolveResult": "solve",
-    "SweepResult": "sweep_result",
-    "check": "check",
+    "CheckResult": "check.study",
+    "CoverageResult": "screens.coverage_curve",
+    "HazardResult": "hazard.study",
+    "MsrResult": "msr.result",
+    "RankResult": "rank.result",
+    "RetrofitResult": "retrofit.result",
+    "ScreenResult": "screens.result",
+    "SolveResult": "solve.study",
+    "SweepResult": "sweep.result",
+    "check": "check.study",
     "examples": "examples",
-    "hazard": "hazard",
-    "maxflow": "maxflow",
-    "msr": "msr",
-    "pfm": "route_screens",
-    "rank": "rank",
-    "retrofit": "retrofit",
-    "solve": "solve",
-    "srm": "route_screens",
-    "sweep": "sweep",
+    "hazard": "hazard.study",
+    "maxflow": "screens.maxflow",
+    "msr": "msr.study",
+    "pfm": "screens.pfm_and_srm",
+    "rank": "rank.study",
+    "retrofit": "retrofit.study",
+    "solve": "solve.study",
+    "srm": "screens.pfm_and_srm",
+    "sweep": "sweep.study",
 }
 
 

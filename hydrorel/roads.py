@@ -1,7 +1,7 @@
 """Degraded road networks: where traffic goes when roads close, and how reliable each pair's connection is."""
 
-from hydrorel.studies.road_assign import assign
-from hydrorel.studies.road_reliability import reliability
-from hydrorel.studies.road_results import AssignResult, ReliabilityResult
+from hydrorel.studies.roads.assign import assign
+from hydrorel.studies.roads.reliability import reliability
+from hydrorel.studies.roads.result import AssignResult, ReliabilityResult
 
 __all__ = ["AssignResult", "ReliabilityResult", "assign", "reliability"]

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from hydrorel.network.reader import read_network
+from hydrorel.network.reading.reader import read_network
 
 VALVES = {
     "PRV": lambda rng: f"{rng.uniform(20, 55)} {rng.choice([0, 2])}",

@@ -11,10 +11,10 @@ from scipy.stats import binom
 from hydrorel.hydraulics.damage import BREAK
 from hydrorel.hydraulics.evaluator import HydraulicEvaluator
 from hydrorel.reliability.analysis import analyse
-from hydrorel.reliability.components import Components
 from hydrorel.reliability.evaluator import Evaluation
-from hydrorel.reliability.mixture import Mixture
-from hydrorel.reliability.plan import Plan
+from hydrorel.reliability.sampling_plan import Plan
+from hydrorel.reliability.states.components import Components
+from hydrorel.reliability.states.mixture import Mixture
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from hydrorel.report.files import as_json
 from hydrorel.report.text import printable
 
 if TYPE_CHECKING:
-    from hydrorel.studies.result import Result
+    from hydrorel.studies.common.result import Result
 
 
 def report(study: Callable[..., "Result"], json: bool, **arguments: Any) -> None:

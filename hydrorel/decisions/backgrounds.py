@@ -4,11 +4,11 @@ import numpy as np
 
 from hydrorel.arrays import Floats, Ints, States
 from hydrorel.decisions.strengthening import Strengthening
-from hydrorel.reliability.chances import pick
-from hydrorel.reliability.mixture import Mixture
-from hydrorel.reliability.random_chances import RandomChances
-from hydrorel.reliability.remainder import Remainder
-from hydrorel.reliability.sampling import SOBOL_DIMENSIONS, sobol_numbers
+from hydrorel.reliability.states.chances import pick
+from hydrorel.reliability.states.mixture import Mixture
+from hydrorel.reliability.states.random_chances import RandomChances
+from hydrorel.reliability.states.remainder import Remainder
+from hydrorel.reliability.states.sampling import SOBOL_DIMENSIONS, sobol_numbers
 
 _MOST_COMPONENT_STATES = 2**24
 _LENGTH_LIMITS = (2**8, 2**14)

@@ -17,9 +17,9 @@ from hydrorel.arrays import Flags, Floats, Ints, States
 from hydrorel.decisions.backgrounds import Backgrounds
 from hydrorel.decisions.memo import Memo
 from hydrorel.decisions.strengthening import Strengthening
-from hydrorel.reliability.mixture import Mixture
-from hydrorel.reliability.plan import Plan
-from hydrorel.reliability.random_chances import RandomChances
+from hydrorel.reliability.sampling_plan import Plan
+from hydrorel.reliability.states.mixture import Mixture
+from hydrorel.reliability.states.random_chances import RandomChances
 
 FEWEST_PAIRS = 2
 # Every component is tried equally often while that takes no more solves than this.

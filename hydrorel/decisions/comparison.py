@@ -9,13 +9,13 @@ import numpy as np
 from hydrorel.arrays import Flags, Floats, States
 from hydrorel.decisions.memo import Memo
 from hydrorel.decisions.strengthening import Strengthening
+from hydrorel.reliability.accumulator import Analysis
 from hydrorel.reliability.analysis import analyse
 from hydrorel.reliability.batch import Batch, Job, Outcome
 from hydrorel.reliability.evaluator import Evaluation
-from hydrorel.reliability.mixture import Mixture
-from hydrorel.reliability.plan import Plan
-from hydrorel.reliability.random_chances import RandomChances
-from hydrorel.reliability.run import Analysis
+from hydrorel.reliability.sampling_plan import Plan
+from hydrorel.reliability.states.mixture import Mixture
+from hydrorel.reliability.states.random_chances import RandomChances
 
 # Solved together, so that every worker has some.
 _BATCHES_AT_ONCE = 32

@@ -9,9 +9,9 @@ from hydrorel.decisions.knapsack import by_worth, fits
 from hydrorel.decisions.memo import Memo
 from hydrorel.decisions.strengthening import Strengthening
 from hydrorel.errors import SolveError
-from hydrorel.reliability.components import Components
-from hydrorel.reliability.enumeration import all_states
-from hydrorel.reliability.mixture import Mixture
+from hydrorel.reliability.states.components import Components
+from hydrorel.reliability.states.enumeration import all_states
+from hydrorel.reliability.states.mixture import Mixture
 
 _STATES_AT_ONCE = 2**15
 # Plans that differ by less are equal but for rounding, and the cheapest of them is best.

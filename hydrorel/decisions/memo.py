@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hydrorel.arrays import Floats, Ints, States
+from hydrorel.reliability.accumulator import Progress
 from hydrorel.reliability.batch import Batch, Job
 from hydrorel.reliability.batch_sizes import batch_size
-from hydrorel.reliability.run import Progress
 from hydrorel.reliability.witnesses import Witnesses
-from hydrorel.reliability.workers import Workers, run_batches
+from hydrorel.reliability.workers.processes import Workers, run_batches
 
 # A state's key is the sum of a random number per damaged component, so that of a neighbour is one addition
 # away. Among a million states, two share a key in one run out of 40 million.

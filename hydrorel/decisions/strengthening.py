@@ -11,9 +11,9 @@ from functools import cached_property
 import numpy as np
 
 from hydrorel.arrays import Flags, Floats, States
-from hydrorel.reliability.components import Components
-from hydrorel.reliability.mixture import Mixture
-from hydrorel.reliability.random_chances import RandomChances
+from hydrorel.reliability.states.components import Components
+from hydrorel.reliability.states.mixture import Mixture
+from hydrorel.reliability.states.random_chances import RandomChances
 
 
 @dataclass(frozen=True, eq=False)

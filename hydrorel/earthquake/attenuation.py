@@ -8,13 +8,13 @@ import numpy as np
 
 from hydrorel.arrays import Flags, Floats
 from hydrorel.earthquake import functions
+from hydrorel.earthquake.ground_motion import bssa2014, campbell1997, magnitudes
+from hydrorel.earthquake.ground_motion.motion import MEASURES, Intensity, Motion
 from hydrorel.earthquake.notes import Notes, span
 from hydrorel.earthquake.pipe_table import PGA_G, PGV_CMS
 from hydrorel.earthquake.scenario import Scenario
 from hydrorel.earthquake.sites import Sites
 from hydrorel.errors import InputError
-from hydrorel.ground_motion import bssa2014, campbell1997, magnitudes
-from hydrorel.ground_motion.motion import MEASURES, Intensity, Motion
 
 DEFAULT_DISTANCE_KM = 10.0
 # An epicentre farther than this from every pipe is a mistake of order or of units.

@@ -9,6 +9,9 @@ import numpy as np
 from hydrorel.arrays import Floats
 from hydrorel.earthquake.attenuation import site_columns
 from hydrorel.earthquake.facilities import OUTAGE_ASSUMPTION, Facility, list_facilities
+from hydrorel.earthquake.fragility import hazus_facilities
+from hydrorel.earthquake.fragility.poisson import DEFORMATION_LEAK_SHARE, SHAKING_LEAK_SHARE
+from hydrorel.earthquake.ground_motion.motion import MEASURES
 from hydrorel.earthquake.notes import Notes, span
 from hydrorel.earthquake.pipe_fragility import measures_needed
 from hydrorel.earthquake.pipe_rates import PipeRates, pipe_rates
@@ -18,13 +21,10 @@ from hydrorel.earthquake.scenario import Scenario
 from hydrorel.earthquake.shaking import Shaking, shake
 from hydrorel.earthquake.sites import Sites, place_sites
 from hydrorel.errors import InputError
-from hydrorel.fragility import hazus_facilities
-from hydrorel.fragility.poisson import DEFORMATION_LEAK_SHARE, SHAKING_LEAK_SHARE
-from hydrorel.ground_motion.motion import MEASURES
 from hydrorel.network.model import Network
-from hydrorel.reliability.components import Components
-from hydrorel.reliability.mixture import Mixture
-from hydrorel.reliability.random_chances import RandomChances
+from hydrorel.reliability.states.components import Components
+from hydrorel.reliability.states.mixture import Mixture
+from hydrorel.reliability.states.random_chances import RandomChances
 
 # A study that takes more or less to fail looks for these among the notes.
 ONLY_PIPES_FAIL = "Only pipes fail, not tanks or pumps."

@@ -5,15 +5,15 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 
+from hydrorel.earthquake.fragility import hazus_facilities
+from hydrorel.earthquake.fragility.hazus_facilities import DAMAGE_STATES, OUT_OF_SERVICE, PLANTS, TANKS
 from hydrorel.earthquake.notes import Notes
 from hydrorel.earthquake.pipe_table import DISTANCE_KM, PGA_G, PROBABILITY, VS30
 from hydrorel.earthquake.scenario import Scenario
 from hydrorel.errors import InputError, closest, flag
-from hydrorel.fragility import hazus_facilities
-from hydrorel.fragility.hazus_facilities import DAMAGE_STATES, OUT_OF_SERVICE, PLANTS, TANKS
 from hydrorel.network.model import Network
 from hydrorel.network.outages import Outage
-from hydrorel.network.tables import Layout, Row, Text, Word, read_rows
+from hydrorel.tables.rows import Layout, Row, Text, Word, read_rows
 
 OUTAGE_ASSUMPTION = (
     "A failed tank is empty. A failed pump passes no water, and its bypass stays as the controls set it."

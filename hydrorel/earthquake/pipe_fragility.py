@@ -8,13 +8,13 @@ import numpy as np
 
 from hydrorel.arrays import Flags, Floats, Ints
 from hydrorel.earthquake import functions
+from hydrorel.earthquake.fragility import ala2001, hazus, isoyama2000
+from hydrorel.earthquake.fragility.materials import CAST_IRON, STEEL, material_and_joint
+from hydrorel.earthquake.ground_motion.motion import MEASURES
 from hydrorel.earthquake.notes import Notes, count_pipes
 from hydrorel.earthquake.pipe_table import MATERIAL, PipeTable
 from hydrorel.earthquake.scenario import Scenario
 from hydrorel.errors import some_of
-from hydrorel.fragility import ala2001, hazus, isoyama2000
-from hydrorel.fragility.materials import CAST_IRON, STEEL, material_and_joint
-from hydrorel.ground_motion.motion import MEASURES
 from hydrorel.network.model import Network
 from hydrorel.network.tags import pipe_tags
 

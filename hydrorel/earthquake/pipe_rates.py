@@ -10,6 +10,7 @@ import numpy as np
 
 from hydrorel.arrays import Flags, Floats
 from hydrorel.earthquake.attenuation import site_columns
+from hydrorel.earthquake.fragility.poisson import leak_and_break
 from hydrorel.earthquake.notes import Notes, count_pipes, named, span
 from hydrorel.earthquake.pipe_fragility import (
     PipeFragility,
@@ -21,9 +22,8 @@ from hydrorel.earthquake.pipe_table import PipeTable
 from hydrorel.earthquake.scenario import Scenario
 from hydrorel.earthquake.shaking import has_motion
 from hydrorel.earthquake.sites import Sites
-from hydrorel.fragility.poisson import leak_and_break
 from hydrorel.network.model import Network
-from hydrorel.network.tables import unused_columns
+from hydrorel.tables.rows import unused_columns
 
 _BASIC_RATE_FACTORS = ("cg", "cp", "cd")
 

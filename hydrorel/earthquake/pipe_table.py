@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydrorel.arrays import Flags, Floats
+from hydrorel.earthquake.fragility import isoyama2000, materials
 from hydrorel.errors import InputError
-from hydrorel.fragility import isoyama2000, materials
 from hydrorel.network.model import Network
-from hydrorel.network.table_cells import Table
-from hydrorel.network.tables import Layout, Number, Word, read_rows
+from hydrorel.tables.cells import Table
+from hydrorel.tables.rows import Layout, Number, Word, read_rows
 
 MATERIAL = Word(materials.MATERIALS)
 # Each is well beyond anything recorded, so that a mistake of units is refused.

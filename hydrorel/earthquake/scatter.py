@@ -8,12 +8,12 @@ import numpy as np
 from scipy.special import ndtri
 
 from hydrorel.arrays import Flags, Floats
+from hydrorel.earthquake.ground_motion.jayaram_baker2009 import RANGE_KM, Field
 from hydrorel.earthquake.notes import Notes, span
 from hydrorel.earthquake.shaking import Shaking
 from hydrorel.earthquake.sites import Sites
 from hydrorel.errors import InputError
-from hydrorel.ground_motion.jayaram_baker2009 import RANGE_KM, Field
-from hydrorel.reliability.chances import pick
+from hydrorel.reliability.states.chances import pick
 
 # The uniform numbers that a sample takes: for the event, the field's two weightiest places and the magnitude.
 DIMENSIONS = 4

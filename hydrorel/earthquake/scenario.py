@@ -6,11 +6,11 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
+from hydrorel.earthquake.fragility import hazus_facilities
+from hydrorel.earthquake.ground_motion import bssa2014, campbell1997
 from hydrorel.earthquake.pipe_table import DISTANCE_KM, PGV_CMS, RATE_PER_KM, VS30
 from hydrorel.errors import InputError, check_choice, check_number, closest, flag
-from hydrorel.fragility import hazus_facilities
-from hydrorel.ground_motion import bssa2014, campbell1997
-from hydrorel.network.table_cells import Table
+from hydrorel.tables.cells import Table
 
 GROUND_MOTIONS = ("campbell1997", "bssa2014")
 FRAGILITIES = ("hazus", "ala", "isoyama", "isoyama-pga")

@@ -9,12 +9,12 @@ import numpy as np
 
 from hydrorel.arrays import Flags, Floats, States
 from hydrorel.earthquake.attenuation import attenuate, distances_km, magnitude_cases
+from hydrorel.earthquake.ground_motion.motion import MEASURES, Intensity, Motion
+from hydrorel.earthquake.ground_motion.shakemap import FIELDS, Grid, read_grid
 from hydrorel.earthquake.notes import Notes, span
 from hydrorel.earthquake.scenario import Scenario
 from hydrorel.earthquake.sites import Sites
 from hydrorel.errors import InputError
-from hydrorel.ground_motion.motion import MEASURES, Intensity, Motion
-from hydrorel.ground_motion.shakemap import FIELDS, Grid, read_grid
 
 _LABELS = {"pgv_cms": ("PGV", "cm/s"), "pga_g": ("PGA", "g")}
 

@@ -10,7 +10,7 @@ from hydrorel.arrays import Floats, States
 from hydrorel.hydraulics.evaluator import HydraulicEvaluator
 from hydrorel.reliability.batch import Batch, Job
 from hydrorel.reliability.witnesses import Witnesses
-from hydrorel.reliability.workers import Workers, run_batches
+from hydrorel.reliability.workers.processes import Workers, run_batches
 
 AUDITED_STATES = 32
 LARGEST_DIFFERENCE = 0.002

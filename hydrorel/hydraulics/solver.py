@@ -9,8 +9,8 @@ import numpy as np
 from hydrorel.arrays import Flags, Floats, States
 from hydrorel.hydraulics.checks import LARGEST_DELIVERY_ERROR, LARGEST_IMBALANCE, NEGATIVE_PRESSURE_M
 from hydrorel.hydraulics.engine import Engine, RawSolutions
-from hydrorel.hydraulics.epanet_engine import EpanetEngine
-from hydrorel.hydraulics.pump_restarts import restart_pumps
+from hydrorel.hydraulics.epanet.engine import EpanetEngine
+from hydrorel.hydraulics.epanet.pump_restarts import restart_pumps
 from hydrorel.hydraulics.settings import ATTEMPTS, Attempt, HydraulicSettings
 from hydrorel.hydraulics.solutions import Solutions
 from hydrorel.hydraulics.standstill import stands_still
@@ -124,6 +124,6 @@ def _open_engine(network: Network, settings: HydraulicSettings) -> Engine:
     if settings.engine != "wntr":
         return EpanetEngine(network, settings)
     # WNTR takes seconds to import, so the default engine never pays for it.
-    from hydrorel.hydraulics.wntr_engine import WntrEngine
+    from hydrorel.hydraulics.wntr.engine import WntrEngine
 
     return WntrEngine(network, settings)

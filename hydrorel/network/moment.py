@@ -10,7 +10,7 @@ from hydrorel.epanet.project import EpanetError, Project
 from hydrorel.errors import InputError, check_number
 from hydrorel.network.inp_text import Line, extend, format_line, format_section, split_lines
 from hydrorel.network.opening import open_project
-from hydrorel.network.source import Source
+from hydrorel.network.reading.source import Source
 
 _HOUR_S, _DAY_S = 3600, 86_400
 # A short model's patterns and controls can be run on, but a much later time is a mistake of units.

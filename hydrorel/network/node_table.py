@@ -7,8 +7,8 @@ import numpy as np
 
 from hydrorel.arrays import Floats
 from hydrorel.network.model import Network
-from hydrorel.network.table_cells import Table, column_name, read_sheets
-from hydrorel.network.tables import Layout, Number, Text, read_rows
+from hydrorel.tables.cells import Table, column_name, read_sheets
+from hydrorel.tables.rows import Layout, Number, Text, read_rows
 
 _LAYOUT = Layout(
     key="node",

@@ -6,15 +6,15 @@ from collections.abc import Iterable
 import numpy as np
 
 from hydrorel.arrays import Floats
+from hydrorel.reliability.accumulator import Analysis, Progress, Run, no_progress
 from hydrorel.reliability.batch import Job
-from hydrorel.reliability.chances import Chances
-from hydrorel.reliability.components import Changes
-from hydrorel.reliability.enumeration import all_states, likeliest_states
 from hydrorel.reliability.evaluator import Evaluator
-from hydrorel.reliability.plan import REPLICATES, Plan
-from hydrorel.reliability.run import Analysis, Progress, Run, no_progress
-from hydrorel.reliability.sampling import plain_stream, sobol_stream
-from hydrorel.reliability.workers import Workers
+from hydrorel.reliability.sampling_plan import REPLICATES, Plan
+from hydrorel.reliability.states.chances import Chances
+from hydrorel.reliability.states.components import Changes
+from hydrorel.reliability.states.enumeration import all_states, likeliest_states
+from hydrorel.reliability.states.sampling import plain_stream, sobol_stream
+from hydrorel.reliability.workers.processes import Workers
 
 
 def analyse(

@@ -7,7 +7,7 @@ import numpy as np
 
 from hydrorel.arrays import Flags, Floats, Ints, States
 from hydrorel.reliability.evaluator import Evaluation, Evaluator, is_quick
-from hydrorel.reliability.tally import Tally
+from hydrorel.reliability.statistics.tally import Tally
 
 
 @dataclass(frozen=True)

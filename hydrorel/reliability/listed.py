@@ -3,14 +3,14 @@
 import numpy as np
 
 from hydrorel.arrays import Floats
+from hydrorel.reliability.accumulator import Analysis, Progress
 from hydrorel.reliability.batch import Batch, Job
 from hydrorel.reliability.batch_sizes import batch_size
 from hydrorel.reliability.evaluator import Evaluator
-from hydrorel.reliability.notable import NotableStates
-from hydrorel.reliability.run import Analysis, Progress
-from hydrorel.reliability.statistics import Evidence, summarise
-from hydrorel.reliability.tally import Tally
-from hydrorel.reliability.workers import Workers, run_batches
+from hydrorel.reliability.statistics.error_bars import Evidence, summarise
+from hydrorel.reliability.statistics.notable import NotableStates
+from hydrorel.reliability.statistics.tally import Tally
+from hydrorel.reliability.workers.processes import Workers, run_batches
 
 
 def analyse_listed(

@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 from hydrorel.errors import flag
-from hydrorel.network.files import LARGEST_FILE_MB
+from hydrorel.tables.files import LARGEST_FILE_MB
 
 _SEVERAL = (list, tuple, set, range, np.ndarray, pd.Index, pd.Series)
 _POSITIONAL = ("model", "net", "trips")

@@ -10,10 +10,10 @@ import numpy as np
 
 from hydrorel.arrays import Floats, Ints, States
 from hydrorel.hydraulics.damage import BREAK, FAILED, LEAK
-from hydrorel.reliability.chances import Chances, Sampler
-from hydrorel.reliability.components import Changes, Components
-from hydrorel.reliability.mixture import Mixture
-from hydrorel.reliability.random_chances import RandomChances
+from hydrorel.reliability.states.chances import Chances, Sampler
+from hydrorel.reliability.states.components import Changes, Components
+from hydrorel.reliability.states.mixture import Mixture
+from hydrorel.reliability.states.random_chances import RandomChances
 
 
 def in_or_out(damage: Chances, pipes: int, breaks_only: bool, p_fail: Floats) -> Chances:

@@ -4,8 +4,8 @@ import os
 from pathlib import Path
 
 from hydrorel.errors import InputError
-from hydrorel.network.files import read_bytes
 from hydrorel.report.files import check_writable, write_files
+from hydrorel.tables.files import read_bytes
 
 
 def examples(folder: str | os.PathLike[str]) -> list[Path]:

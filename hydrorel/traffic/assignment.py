@@ -6,7 +6,7 @@ import numpy as np
 
 from hydrorel.arrays import Floats
 from hydrorel.reliability.evaluator import Evaluation
-from hydrorel.reliability.tally import Tally
+from hydrorel.reliability.statistics.tally import Tally
 from hydrorel.traffic.model import Traffic
 from hydrorel.traffic.noise import mean_error
 from hydrorel.traffic.routing import CANCELLED_ANYWAY, GAVE_UP

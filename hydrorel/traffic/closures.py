@@ -8,9 +8,9 @@ import numpy as np
 
 from hydrorel.arrays import Floats, Ints
 from hydrorel.errors import InputError
-from hydrorel.network.spellings import lookalike_warnings
-from hydrorel.network.table_cells import Table
-from hydrorel.network.tables import Layout, Number, Row, Text
+from hydrorel.tables.cells import Table
+from hydrorel.tables.rows import Layout, Number, Row, Text
+from hydrorel.tables.spellings import lookalike_warnings
 from hydrorel.traffic.network import RoadNetwork, place_of
 from hydrorel.traffic.readers import LINK_ALIASES, LINK_COLUMNS, links_of_rows, read_records
 

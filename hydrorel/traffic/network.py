@@ -9,7 +9,7 @@ import numpy as np
 
 from hydrorel.arrays import Flags, Floats, Ints
 from hydrorel.errors import InputError, closest, some_of
-from hydrorel.network.spellings import folded
+from hydrorel.tables.spellings import folded
 
 
 class Link(NamedTuple):

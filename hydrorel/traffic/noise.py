@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import betaincinv, stdtrit
 
 from hydrorel.arrays import Floats
-from hydrorel.reliability.statistics import RULE_OF_THREE, Z_95
+from hydrorel.reliability.statistics.error_bars import RULE_OF_THREE, Z_95
 from hydrorel.traffic.model import Drivers
 
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from hydrorel.arrays import Floats
 from hydrorel.errors import InputError, some_of
-from hydrorel.network.spellings import lookalike_warnings
-from hydrorel.network.table_cells import Table
-from hydrorel.network.tables import Layout, Number, Row, Text, read_rows
+from hydrorel.tables.cells import Table
+from hydrorel.tables.rows import Layout, Number, Row, Text, read_rows
+from hydrorel.tables.spellings import lookalike_warnings
 from hydrorel.traffic.network import Demand, Link, RoadNetwork, Trips, by_node_pair, place_of
 from hydrorel.traffic.tntp import open_tntp, tntp_network, tntp_trips
 

@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 
 from hydrorel.errors import InputError
-from hydrorel.network.encodings import as_unicode
-from hydrorel.network.files import read_bytes
-from hydrorel.network.table_cells import Table
+from hydrorel.tables.cells import Table
+from hydrorel.tables.encodings import as_unicode
+from hydrorel.tables.files import read_bytes
 from hydrorel.traffic.network import Demand, Link, RoadNetwork, Trips
 
 _SIGNS = re.compile(

@@ -3,15 +3,15 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from hydrorel.report.content.decisions import rank_content, retrofit_content
 from hydrorel.report.content.generic import generic_content
-from hydrorel.report.content.model import check_content, hazard_content, solve_content
 from hydrorel.report.content.parts import Content
-from hydrorel.report.content.roads import assignment_content, reliability_content
-from hydrorel.report.content.screens import screen_content
-from hydrorel.report.content.service import service_content
-from hydrorel.report.content.sweep import sweep_content
 from hydrorel.report.subject import Subject
+from hydrorel.studies.msr.page import service_content
+from hydrorel.studies.retrofit.page import rank_content, retrofit_content
+from hydrorel.studies.roads.page import assignment_content, reliability_content
+from hydrorel.studies.screens.page import screen_content
+from hydrorel.studies.solve.page import check_content, hazard_content, solve_content
+from hydrorel.studies.sweep.page import sweep_content
 
 _BY_COMMAND: dict[str, Callable[[Subject], Content]] = {
     "msr": service_content,

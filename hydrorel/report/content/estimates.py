@@ -10,9 +10,9 @@ from hydrorel.errors import InputError
 from hydrorel.report import text
 from hydrorel.report.content.parts import Axis, Chart, Column, Fact, Series
 from hydrorel.report.content.records import Records, chance
-from hydrorel.report.msr_summary import method_in_words, span_of_shares
 from hydrorel.report.subject import Subject
 from hydrorel.report.text import Document, is_biased
+from hydrorel.studies.msr.summary import method_in_words, span_of_shares
 
 DELIVERED = "Share of demand delivered"
 AT_MOST = Axis("Chance of this or less", percent=True, limits=(0, 1.02))

@@ -12,7 +12,6 @@ from typing import Any
 import jinja2
 from markupsafe import Markup, escape
 
-from hydrorel.network.encodings import can_decode, guess_encoding
 from hydrorel.network.inp_text import split_lines
 from hydrorel.report import repeat
 from hydrorel.report.content import content_of
@@ -22,6 +21,7 @@ from hydrorel.report.page.pictures import chart_picture, map_picture
 from hydrorel.report.sketch import Sketch
 from hydrorel.report.subject import Subject
 from hydrorel.report.text import printable
+from hydrorel.tables.encodings import can_decode, guess_encoding
 
 _ROWS_KEPT, _ROWS_SHOWN, _MAPS_PRINTED = 200, 10, 2
 

@@ -1,0 +1,1 @@
+"""Solving damage states in EPANET 2.3."""

@@ -1,0 +1,1 @@
+"""Solving damage states through WNTR, as a slow reference."""

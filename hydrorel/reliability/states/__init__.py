@@ -1,0 +1,1 @@
+"""The chances of a system's states, and how states are listed or drawn."""

@@ -1,0 +1,1 @@
+"""From evaluated states to means, error bars and distributions."""

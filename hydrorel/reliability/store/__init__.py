@@ -1,0 +1,1 @@
+"""Solved states on disk, and their reweighting for other chances."""

@@ -1,0 +1,195 @@
+"""Solved states on disk, in one SQLite file. docs/decisions.md has the format.
+
+Every write is a transaction, so a kill, a full disk or a second writer leaves the file whole.
+"""
+
+import contextlib
+import itertools
+import json
+import sqlite3
+import zlib
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hydrorel.arrays import Flags, Floats
+from hydrorel.errors import InputError
+from hydrorel.reliability.store.packing import Deflated, Packing, WithoutZeros
+
+FORMAT = 2
+FILE = "states.sqlite"
+
+_APPLICATION_ID = int.from_bytes(b"hydr")
+_SCHEMA = (
+    "CREATE TABLE about (identity TEXT NOT NULL, origin BLOB NOT NULL)",
+    "CREATE TABLE states (key BLOB PRIMARY KEY, width INTEGER NOT NULL, row BLOB)",
+    "CREATE TABLE pools (family TEXT PRIMARY KEY, pool BLOB NOT NULL)",
+    f"PRAGMA application_id = {_APPLICATION_ID}",
+    "PRAGMA user_version = 1",
+)
+# A quick evaluator's rows are kept apart, so that the slow one's can be asked for alone. A store takes this
+# step when it gets the first of them.
+_FORMAT_2 = (
+    "CREATE TABLE native_states (key BLOB PRIMARY KEY, width INTEGER NOT NULL, row BLOB NOT NULL)",
+    "PRAGMA user_version = 2",
+)
+_TABLES = {False: "states", True: "native_states"}
+_PACKINGS: dict[bool, Packing] = {False: Deflated(), True: WithoutZeros()}
+_WAIT_FOR_WRITER_S = 60
+_KEYS_PER_QUERY = 500
+
+
+@dataclass(frozen=True, eq=False)
+class Store:
+    """A row may stop short: it then serves the studies that need no more than its first columns."""
+
+    folder: Path
+    origin: Floats  # a typical row. Rows are kept as their bits' difference from it, which packs well
+    durable: bool = True
+
+    @classmethod
+    def open(cls, folder: Path, identity: Mapping[str, str], origin: Floats, durable: bool = True) -> "Store":
+        """`identity` holds, in words, everything but the state that a row depends on.
+
+        A mismatch names the first part that differs, since later ones may follow from it.
+        """
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"--store {folder} cannot be made: {error.strerror}. Name a folder.") from None
+        with cls(folder, origin, durable).connect() as session:
+            kept_identity, kept_origin = session.about(json.dumps(identity))
+        differences = [
+            f"its {name} is {kept_identity.get(name, 'not set')}, not {identity.get(name, 'unset')}"
+            for name in {**identity, **kept_identity}
+            if kept_identity.get(name) != identity.get(name)
+        ]
+        if differences:
+            raise InputError(
+                f"The store {folder} holds states of another study: {differences[0]}. "
+                "It is left as it is. Give --store another folder."
+            )
+        return cls(folder, kept_origin, durable)
+
+    @contextlib.contextmanager
+    def connect(self) -> Iterator["Session"]:
+        try:
+            connection = sqlite3.connect(self.folder / FILE, _WAIT_FOR_WRITER_S, isolation_level=None)
+            with contextlib.closing(connection):
+                if not self.durable:
+                    connection.execute("PRAGMA synchronous = OFF")
+                yield Session(self, connection)
+        except sqlite3.OperationalError as error:
+            remedy = "The states so far are kept" if self.durable else "Name another place with --store"
+            raise InputError(
+                f"The store {self.folder} cannot be used: {error}. Check its free space and permissions. "
+                f"{remedy}, and run again."
+            ) from None
+        except (sqlite3.DatabaseError, zlib.error) as error:
+            raise self.damaged(error) from None
+
+    def damaged(self, reason: object) -> InputError:
+        return InputError(
+            f"{self.folder / FILE} is damaged, or is no store of hydrorel's ({reason}). It is left as it is. "
+            "Give --store another folder."
+        )
+
+
+class Session:
+    def __init__(self, store: Store, connection: sqlite3.Connection) -> None:
+        self._store = store
+        self._sql = connection
+        self._origin = store.origin.astype("<f8").view("<u8")
+
+    def about(self, identity: str) -> tuple[dict[str, str], Floats]:
+        """What the store is tied to. A new one takes this identity."""
+        if self._is_new():
+            with self._transaction():
+                if self._is_new():
+                    for statement in _SCHEMA:
+                        self._sql.execute(statement)
+                    self._sql.execute("INSERT INTO about VALUES (?, ?)", (identity, self._origin.tobytes()))
+        if self._one("PRAGMA application_id") != _APPLICATION_ID:
+            raise self._store.damaged("it is another program's database")
+        if not 1 <= (version := self._one("PRAGMA user_version")) <= FORMAT:
+            raise InputError(
+                f"The store {self._store.folder} has format {version}, and this hydrorel reads up to "
+                f"format {FORMAT}. Upgrade hydrorel, or give --store another folder."
+            )
+        try:
+            identity, origin = self._sql.execute("SELECT identity, origin FROM about").fetchone()
+            return dict(json.loads(identity)), np.frombuffer(origin, "<f8")
+        except (TypeError, ValueError):
+            raise self._store.damaged("it does not say what it holds") from None
+
+    def held(self, keys: Sequence[bytes], width: int, quick: bool) -> set[bytes]:
+        if not self._has_table(quick):
+            return set()
+        return {key for key, *_ in self._select("NULL", keys, width, quick)}
+
+    def read(self, keys: Sequence[bytes], width: int, quick: bool) -> dict[bytes, Floats | None]:
+        """None for a state that has no solution."""
+        if not self._has_table(quick):
+            return {}
+        found = {key: (own_width, row) for key, own_width, row in self._select("row", keys, width, quick)}
+        solved = {key: record for key, record in found.items() if record[1] is not None}
+        rows = (_PACKINGS[quick].unpack(list(solved.values()), width) ^ self._origin[:width]).view("<f8")
+        return dict.fromkeys(found) | dict(zip(solved, rows, strict=True))
+
+    def write(self, keys: Sequence[bytes], rows: Floats, unsolved: Sequence[bytes], quick: Flags) -> None:
+        """`quick` says which of the rows are a quick evaluator's own."""
+        width = rows.shape[1]
+        bits = np.ascontiguousarray(rows, "<f8").view("<u8") ^ self._origin[:width]
+        records: dict[bool, list[tuple[bytes, int, bytes | None]]] = {}
+        for kind, packing in _PACKINGS.items():
+            own = quick == kind
+            packed = zip(
+                itertools.compress(keys, own), packing.pack(bits if own.all() else bits[own]), strict=True
+            )
+            records[kind] = [(key, width, row) for key, row in packed]
+        records[False] += [(key, len(self._origin), None) for key in unsolved]
+        with self._transaction():
+            if records[True] and not self._has_table(True):
+                for statement in _FORMAT_2:
+                    self._sql.execute(statement)
+            for kind in filter(records.get, records):
+                self._sql.executemany(
+                    f"INSERT INTO {_TABLES[kind]} VALUES (?, ?, ?) ON CONFLICT (key) DO UPDATE "
+                    "SET width = excluded.width, row = excluded.row WHERE excluded.width > width",
+                    records[kind],
+                )
+
+    def pool(self, family: str) -> bytes | None:
+        found = self._sql.execute("SELECT pool FROM pools WHERE family = ?", (family,)).fetchone()
+        return None if found is None else bytes(found[0])
+
+    def replace_pool(self, family: str, old: bytes | None, new: bytes) -> None:
+        """If another run has replaced `old` meanwhile, its pool stands. The states of both are kept."""
+        with self._transaction():
+            if self.pool(family) == old:
+                self._sql.execute("INSERT OR REPLACE INTO pools VALUES (?, ?)", (family, new))
+
+    def _select(self, what: str, keys: Sequence[bytes], width: int, quick: bool) -> Iterator[Any]:
+        for first in range(0, len(keys), _KEYS_PER_QUERY):
+            some = keys[first : first + _KEYS_PER_QUERY]
+            chosen = f"width >= ? AND key IN ({','.join('?' * len(some))})"
+            query = f"SELECT key, width, {what} FROM {_TABLES[quick]} WHERE {chosen}"
+            yield from self._sql.execute(query, (width, *some)).fetchall()
+
+    def _has_table(self, quick: bool) -> bool:
+        return not quick or self._one("PRAGMA user_version") > 1
+
+    def _is_new(self) -> bool:
+        return self._one("SELECT count(*) FROM sqlite_master") == 0
+
+    def _one(self, query: str) -> int:
+        return int(self._sql.execute(query).fetchone()[0])
+
+    @contextlib.contextmanager
+    def _transaction(self) -> Iterator[None]:
+        self._sql.execute("BEGIN IMMEDIATE")
+        with self._sql:
+            yield

@@ -1,0 +1,118 @@
+"""Analyses that share their states: with each other, and with earlier runs in a store."""
+
+import functools
+import zipfile
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hydrorel.arrays import Floats
+from hydrorel.reliability.accumulator import Analysis, Progress
+from hydrorel.reliability.analysis import analyse
+from hydrorel.reliability.batch import Batch, Job, Outcome
+from hydrorel.reliability.evaluator import Evaluator
+from hydrorel.reliability.sampling_plan import FEWEST_SAMPLES, Plan
+from hydrorel.reliability.states.chances import Chances
+from hydrorel.reliability.states.mixture import Mixture
+from hydrorel.reliability.store.adaptive_sampling import System, grow
+from hydrorel.reliability.store.importance_sampling import Target
+from hydrorel.reliability.store.sample_set import Draw, Pool, SparseStates
+from hydrorel.reliability.store.stored_workers import StoredRuns
+
+# Takes `watch`, `workers` and `progress`, and gives the same analysis every time.
+Replay = Callable[..., Analysis]
+
+
+@dataclass(frozen=True, eq=False)
+class Question:
+    chances: Chances
+    evaluator: Evaluator
+    reference: Floats
+    runs: StoredRuns
+    family: str  # questions of one family have the same components, so one's states can serve another
+
+    def alone(self, plan: Plan, severity: Floats | None = None) -> Replay:
+        return functools.partial(
+            analyse, self.chances, self.evaluator, self.reference, plan, severity=severity
+        )
+
+
+def answer(
+    question: Question, plan: Plan, watch: Iterable[int], progress: Progress
+) -> tuple[Analysis, Replay]:
+    """The first chances that a store meets get the very result that they would get without it."""
+    chances, replay = question.chances, question.alone(plan)
+    if not (_can_reweigh(plan) and isinstance(chances, Mixture)):
+        return replay(watch=watch, workers=question.runs, progress=progress), replay
+    kept = _KeptPool(question, plan)
+    pool = kept.pool
+    if pool.draws and not (pool.first_is_plain and pool.draws[0].chances.same_as(chances)):
+        (replay,) = prepare([question], plan, progress)
+        return replay(watch=watch, workers=question.runs, progress=progress), replay
+
+    seen: list[tuple[SparseStates, int]] = []
+
+    def noting(job: Job, batches: Iterable[Batch]) -> Iterator[tuple[Batch, Outcome]]:
+        for batch, outcome in question.runs(job, batches):
+            seen.append((SparseStates.of(batch.states), batch.replicate))
+            yield batch, outcome
+
+    analysis = replay(watch=watch, workers=noting, progress=progress)
+    states, listed = SparseStates.join([part for part, _ in seen]), analysis.statistics.states_enumerated
+    if len(states) - listed > max([FEWEST_SAMPLES - 1, *(len(draw.states) for draw in pool.draws[:1])]):
+        enumerated, samples = SparseStates(states.matrix[:listed]), SparseStates(states.matrix[listed:])
+        rest = Target(chances, Pool(enumerated), question.evaluator.severity(), plan).probability
+        replicates = np.concatenate([np.full(len(part), replicate) for part, replicate in seen])[listed:]
+        draws = (Draw(chances, rest, samples, replicates), *pool.draws[1:])
+        kept.save(replace(pool.with_enumerated(enumerated), draws=draws, first_is_plain=True))
+    return analysis, replay
+
+
+def prepare(questions: Sequence[Question], plan: Plan, progress: Progress) -> list[Replay]:
+    """Questions that cannot share samples still share their random numbers, and any state that recurs."""
+    replays: dict[Question, Replay] = {}
+    for family in dict.fromkeys(question.family for question in questions):
+        members = [question for question in questions if question.family == family]
+        severity = members[0].evaluator.severity()
+        replays |= {question: question.alone(plan, severity) for question in members}
+        pooled = {q: q.chances for q in members if _can_reweigh(plan) and isinstance(q.chances, Mixture)}
+        if not pooled:
+            continue
+        # Column 0 is the same for all that read one store.
+        systems = {q.runs.store: System(Job.watching(q.evaluator, q.reference), q.runs) for q in pooled}
+        kept = _KeptPool(next(iter(pooled)), plan)
+        cases = [(chances, systems[question.runs.store]) for question, chances in pooled.items()]
+        pool, weightings = grow(kept.pool, cases, plan, progress)
+        kept.save(pool)
+        for question, weighting in zip(pooled, weightings, strict=True):
+            replays[question] = functools.partial(weighting.analyse, question.evaluator, question.reference)
+    return [replays[question] for question in questions]
+
+
+def _can_reweigh(plan: Plan) -> bool:
+    return plan.method == "hybrid" and plan.budget >= 2 * FEWEST_SAMPLES
+
+
+class _KeptPool:
+    """Each seed has its own, so that another seed is still an independent check."""
+
+    def __init__(self, question: Question, plan: Plan) -> None:
+        self._store, components = question.runs.store, len(question.chances.marginal)
+        self._name = f"{plan.seed} {question.family}"
+        with self._store.connect() as session:
+            self._data = session.pool(self._name)
+        try:
+            self.pool = (
+                Pool.empty(components) if self._data is None else Pool.from_bytes(self._data, components)
+            )
+        except (zipfile.BadZipFile, ValueError, KeyError) as error:
+            raise self._store.damaged(error) from None
+
+    def save(self, pool: Pool) -> None:
+        def size(each: Pool) -> tuple[int, int]:
+            return len(each.enumerated), len(each.samples)
+
+        if self._store.durable and size(pool) != size(self.pool):
+            with self._store.connect() as session:
+                session.replace_pool(self._name, self._data, pool.to_bytes())

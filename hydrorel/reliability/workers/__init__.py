@@ -1,0 +1,1 @@
+"""Evaluating batches of states in other processes, or on a Dask cluster."""

@@ -1,0 +1,1 @@
+"""`check`: what to know about a model before a study."""

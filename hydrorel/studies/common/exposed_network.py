@@ -1,0 +1,159 @@
+"""One network under one earthquake, ready to be solved, and its result."""
+
+import functools
+import json
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hydrorel.arrays import Floats, States
+from hydrorel.earthquake.damage import Damage
+from hydrorel.hydraulics.audit import Audit, audit
+from hydrorel.hydraulics.evaluator import HydraulicEvaluator
+from hydrorel.hydraulics.settings import HydraulicSettings
+from hydrorel.hydraulics.solver import Solver
+from hydrorel.network.model import Network
+from hydrorel.reliability.accumulator import Analysis
+from hydrorel.reliability.sampling_plan import Plan
+from hydrorel.reliability.store.database import Store
+from hydrorel.reliability.store.reuse import Question, Replay
+from hydrorel.reliability.store.stored_workers import StoredRuns
+from hydrorel.reliability.witnesses import Witnesses
+from hydrorel.reliability.workers.processes import Workers
+from hydrorel.report import text
+from hydrorel.studies.common.cdfs import Cdfs
+from hydrorel.studies.common.intact_network import (
+    Baseline,
+    damage_assumption,
+    reliability_assumption,
+    solve_baseline,
+)
+from hydrorel.studies.common.recording import HydraulicRecording, identity, outage_codes
+from hydrorel.studies.common.weighed_result import accuracy_warnings, how_estimated, unsolved_warnings
+from hydrorel.studies.hazard.study import facility_hazard, pipe_hazard
+from hydrorel.studies.msr.result import Figures, unsolved_table
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    damage: Damage
+    evaluator: HydraulicEvaluator
+    baseline: Baseline
+
+    @classmethod
+    def solved(
+        cls, network: Network, damage: Damage, settings: HydraulicSettings, theta: float = 0
+    ) -> "Case":
+        """The model is closed again after its intact solve, as a sweep holds many cases."""
+        baseline, native = solve_baseline(network, settings, Solver(network, settings)), None
+        if settings.engine == "native":
+            # Numba is slow to load, so no other engine pays for it.
+            from hydrorel.hydraulics.native.solver import NativeSolver
+
+            native = NativeSolver.of(network, settings, baseline.intact)
+        return cls(damage, HydraulicEvaluator(network, settings, theta, native=native), baseline).under(
+            damage, theta
+        )
+
+    def under(self, damage: Damage, theta: float) -> "Case":
+        """The same hydraulics under another earthquake."""
+        outages = {facility.name: facility.outage for facility in damage.facilities}
+        return replace(self, damage=damage, evaluator=replace(self.evaluator, theta=theta, outages=outages))
+
+    def on_epanet(self) -> "Case":
+        if self.evaluator.native is None:
+            return self
+        settings = replace(self.evaluator.settings, engine="epanet")
+        return replace(self, evaluator=replace(self.evaluator, settings=settings, native=None))
+
+    def audit(self, witnesses: Witnesses, workers: Workers) -> Audit:
+        return audit(self.evaluator, self.intact, witnesses, workers)
+
+    def how_solved(self, witnesses: Witnesses, states_solved: int, checked: Audit) -> dict[str, Any]:
+        """The fields of `SolvedByEngine`."""
+        by_epanet = witnesses.referred if self.evaluator.quick else states_solved
+        return {"engine": self.evaluator.settings.engine, "states_by_epanet": by_epanet, "audit": checked}
+
+    @property
+    def network(self) -> Network:
+        return self.evaluator.network
+
+    @cached_property
+    def intact(self) -> Floats:
+        """By the engine that solves the damaged states, so that harmless damage shows no loss."""
+        if self.evaluator.quick:
+            no_damage = np.zeros((1, len(self.damage.chances.marginal)), np.uint8)
+            return np.array(self.evaluator.evaluate(no_damage).values[0])
+        return np.array(self.evaluator.values(self.baseline.intact)[0])
+
+    @property
+    def assumptions(self) -> list[str]:
+        return [
+            *self.damage.notes.assumptions,
+            damage_assumption(self.evaluator.settings),
+            *self.baseline.assumptions,
+        ]
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*self.baseline.warnings, *self.damage.notes.warnings]
+
+    @cached_property
+    def recording(self) -> HydraulicRecording:
+        return HydraulicRecording(self.evaluator, self.intact)
+
+    def open_store(self, folder: Path, durable: bool = True) -> Store:
+        return Store.open(folder, identity(self.evaluator), self.recording.origin, durable)
+
+    def question(self, store: Store, workers: Workers) -> Question:
+        runs = StoredRuns(store, self.recording, workers)
+        family = json.dumps([outage_codes(facility.outage) for facility in self.damage.facilities])
+        return Question(self.damage.chances, self.evaluator, self.intact, runs, family)
+
+    def in_words(self, state: States) -> str:
+        return text.damage(self.evaluator.describe(state), 10)
+
+    def msr_fields(
+        self,
+        plan: Plan,
+        analysis: Analysis,
+        replay: Replay,
+        cdf_names: list[str],
+        processes: int,
+        checked: Audit,
+    ) -> dict[str, Any]:
+        evaluator, notable, theta = self.evaluator, analysis.notable, self.evaluator.theta
+        figures = Figures(evaluator, self.intact, analysis.statistics)
+        cdfs = Cdfs(evaluator, analysis, functools.partial(replay, workers=processes))
+        return {
+            "model": self.network.name,
+            "assumptions": [*self.assumptions, reliability_assumption(theta)],
+            "warnings": [
+                *self.warnings,
+                *checked.warnings,
+                *accuracy_warnings(plan, analysis, float(self.intact[0])),
+                *unsolved_warnings(self.in_words, analysis),
+            ],
+            **how_estimated(plan, analysis),
+            **self.how_solved(analysis.witnesses, analysis.statistics.states_solved, checked),
+            "theta": theta,
+            "serviceability": figures.serviceability(),
+            "water_lost_mean_m3s": figures.one("water_lost", "mean"),
+            "water_lost_std_m3s": figures.one("water_lost", "std"),
+            "water_lost_standard_error_m3s": figures.one("water_lost", "standard_error"),
+            "negative_pressure_probability": figures.one("negative_pressure", "mean"),
+            "negative_pressure_standard_error": figures.one("negative_pressure", "standard_error"),
+            "pipes": figures.pipes(pipe_hazard(self.network, self.damage)),
+            "nodes": figures.nodes(),
+            "facilities": facility_hazard(self.network, self.damage),
+            "likeliest_states": figures.states(notable.likeliest),
+            "costliest_states": figures.states(notable.costliest),
+            "worst_states": figures.states(notable.worst),
+            "unsolved_states": unsolved_table(evaluator, notable),
+            "cdfs": {name: cdfs.thinned(name) for name in cdf_names},
+            "_network": self.network,
+            "_cdfs": cdfs,
+        }

@@ -1,0 +1,117 @@
+"""The intact network, which every study starts from, and what its hydraulics assume."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+import pandas as pd
+
+from hydrorel.arrays import States
+from hydrorel.epanet import codes
+from hydrorel.errors import SolveError
+from hydrorel.hydraulics.settings import ATTEMPTS, HydraulicSettings
+from hydrorel.hydraulics.solutions import Solutions
+from hydrorel.hydraulics.solver import Solver
+from hydrorel.network.model import Network
+from hydrorel.network.moment import format_time
+from hydrorel.studies.common.result import by_id
+
+_LOW_SERVICEABILITY = 0.99
+_LOW_REQUIRED_PRESSURE_M = 2.0
+# Solver settings that agree differ by less than these.
+_OTHER_SERVICEABILITY = 2e-3
+_OTHER_PRESSURE_M = 1.0
+
+
+@dataclass(frozen=True)
+class Baseline:
+    intact: Solutions
+    assumptions: list[str]
+    warnings: list[str]
+
+
+def solve_baseline(network: Network, settings: HydraulicSettings, solver: Solver) -> Baseline:
+    no_damage = np.zeros((1, len(network.pipe_ids)), dtype=np.uint8)
+    intact = solver.solve(no_damage)
+    if not intact.solved[0]:
+        raise SolveError(
+            f"Even with no damage, no solver setting gives a sound solution of {network.name} at "
+            f"{format_time(network.time_s)}. Run it in EPANET with a full status report to find the pump or "
+            "valve at fault, or try another --time."
+        )
+    warnings = [*network.warnings, *_other_answer(network, solver, no_damage, intact)]
+    law = settings.pressure_demand
+    if law == network.pressure_demand and law.required_m < _LOW_REQUIRED_PRESSURE_M:
+        warnings.append(
+            f"{network.name} is pressure-driven with a required pressure of only {law.required_m:.2g} m, as "
+            "when its [OPTIONS] give none. A trickle then counts as full service, so the loss is "
+            "understated. Give --required-pressure."
+        )
+    if intact.serviceability[0] < _LOW_SERVICEABILITY:
+        warnings.append(
+            f"Even with no damage, {network.name} delivers only {intact.serviceability[0]:.1%} of its "
+            "demand, so not all of the loss is the earthquake's. `hydrorel check` lists the nodes that are "
+            "short; see also --required-pressure and --time."
+        )
+    return Baseline(intact, _assumptions(network, settings), warnings)
+
+
+def damage_assumption(settings: HydraulicSettings) -> str:
+    fraction = Fraction(settings.leak_ratio).limit_denominator(12)
+    ratio = str(fraction) if float(fraction) == settings.leak_ratio else f"{settings.leak_ratio:g}"
+    return f"A leak is a hole of {ratio} of the diameter. A break drains both ends; no valve is shut."
+
+
+def reliability_assumption(theta: float) -> str:
+    return f"A node's reliability is its chance of getting at least {100 * (1 - theta):g}% of its demand."
+
+
+def node_table(network: Network, solution: Solutions) -> pd.DataFrame:
+    """The junctions in one solved state."""
+    columns = {
+        "demand_m3s": network.demand_m3s,
+        "delivered_m3s": solution.delivered_m3s[0],
+        "pressure_m": np.where(solution.isolated[0], np.nan, solution.pressure_m[0]),
+        "isolated": solution.isolated[0],
+    }
+    return by_id("node", network.junction_ids, columns)
+
+
+def _assumptions(network: Network, settings: HydraulicSettings) -> list[str]:
+    law, units = settings.pressure_demand, network.units
+    tanks = network.node_types == codes.TANK
+    levels = ", with tanks empty" if network.empty_tanks[tanks].all() else ", with tanks as they are then"
+    moment = f"{format_time(network.time_s)} of the model's run{levels if tanks.any() else ''}"
+    required, minimum = (
+        f"{pressure_m / units.pressure_m:.4g} {units.pressure_name}"
+        for pressure_m in (law.required_m, law.minimum_m)
+    )
+    if law == network.pressure_demand:
+        origin = "as in the file"
+    else:
+        origin = "--required-pressure" + ("" if units.pressure_name == "m" else f" {law.required_m:g} m")
+    return [
+        f"One steady state, at {moment}.",
+        f"Full demand from {required} ({origin}), none at {minimum}, exponent {law.exponent:g}.",
+    ]
+
+
+def _other_answer(network: Network, solver: Solver, no_damage: States, intact: Solutions) -> list[str]:
+    """A warning if another solver setting gives the intact network another sound solution."""
+    for attempt in ATTEMPTS[intact.attempt[0] + 1 :]:
+        other = solver.trying([attempt]).solve(no_damage)
+        # The pressure in a closed-off stretch with no demand is arbitrary, and matters to no one.
+        shift_m = (
+            np.abs(np.maximum(other.pressure_m, 0) - np.maximum(intact.pressure_m, 0))[0] * network.consumers
+        )
+        shift = abs(other.serviceability[0] - intact.serviceability[0])
+        if other.solved[0] and (shift > _OTHER_SERVICEABILITY or shift_m.max() > _OTHER_PRESSURE_M):
+            units = network.units
+            return [
+                f"{network.name} has two answers even when intact: another solver setting moves the pressure "
+                f"at {network.junction_ids[shift_m.argmax()]} by {shift_m.max() / units.pressure_m:.3g} "
+                f"{units.pressure_name}, and delivers {other.serviceability[0]:.1%} of the demand against "
+                f"{intact.serviceability[0]:.1%}. Every state tries the settings in one order. Check the "
+                "pumps, valves and controls near that node."
+            ]
+    return []

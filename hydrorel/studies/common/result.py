@@ -1,0 +1,130 @@
+"""What every result shares: its JSON document, its files, its plots and its warnings."""
+
+import math
+import os
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, is_dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from hydrorel.errors import HydrorelWarning
+from hydrorel.hydraulics.audit import Audit
+from hydrorel.network.model import Network
+from hydrorel.report import outputs
+from hydrorel.report.brief import brief
+from hydrorel.report.subject import Subject
+from hydrorel.report.text import printable
+from hydrorel.studies.common.request import Call
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+FilePath: TypeAlias = str | os.PathLike[str]
+
+FORMAT = 1
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """Public fields are the keys of the JSON document."""
+
+    model: str
+    assumptions: list[str]
+    warnings: list[str]
+    _call: Call
+
+    _CSV_TABLES: ClassVar[tuple[str, ...]] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON document. A value that does not exist is None."""
+        return {"format": FORMAT, **_plain(self)}
+
+    def plot(self, kind: str | None = None, ax: "Axes | None" = None, *, of: str | None = None) -> "Figure":
+        """Draw on `ax`, or on a new figure that pyplot does not know of, and return the figure.
+
+        Args:
+            kind: as "map", "cdf" or "convergence". The result's main plot if not given.
+            of: a layer of the map, or the quantity of a CDF.
+
+        Raises:
+            InputError: the result has no such plot. The message lists those that it has.
+        """
+        from hydrorel.report.plots import plot
+
+        return plot(self._subject(), kind, ax, of)
+
+    def __repr__(self) -> str:
+        light = {name: _plain(v) if is_dataclass(v) else v for name, v in _public(self).items()}
+        return printable(f"<{type(self).__name__} of {self.model}: {brief(self._call.command, light)}>")
+
+    def _subject(self) -> Subject:
+        call, network, cdf = self._call, getattr(self, "_network", None), getattr(self, "cdf", None)
+        return Subject(call.command, call.arguments, call.hashes, self.to_dict(), network, cdf)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class NetworkResult(Result):
+    """A result about a water network."""
+
+    _network: Network
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SolvedByEngine(NetworkResult):
+    """A result of hydraulic solves. `audit` compares the native engine with EPANET, if it was tried."""
+
+    engine: str
+    states_by_epanet: int
+    audit: Audit
+
+
+def check_out(kind: type[Result], out: FilePath | None, *inputs: object) -> None:
+    if out is not None:
+        outputs.check_folder(Path(out), kind._CSV_TABLES, issubclass(kind, NetworkResult), inputs)
+
+
+def deliver(result: Result, out: FilePath | None) -> None:
+    """Write the files, then warn: a warning may be set to raise."""
+    if out is not None:
+        tables = {name: getattr(result, name) for name in result._CSV_TABLES}
+        result.warnings.extend(outputs.write_results(Path(out), result._subject(), tables))
+    for message in result.warnings:
+        warnings.warn(printable(message), HydrorelWarning, stacklevel=3)
+
+
+def by_id(kind: str, ids: tuple[str, ...], columns: Mapping[str, Any]) -> pd.DataFrame:
+    return pd.DataFrame(dict(columns), index=pd.Index(ids, name=kind, dtype=str))
+
+
+def _public(instance: Any) -> dict[str, Any]:
+    return {f.name: getattr(instance, f.name) for f in fields(instance) if not f.name.startswith("_")}
+
+
+def _plain_column(column: "pd.Series[Any]") -> list[Any]:
+    """A city's tables have 300,000 cells, most of which need no look."""
+    if column.dtype.kind in "fib" and not column.isna().any():
+        return column.tolist()
+    return [_plain(cell) for cell in column.tolist()]
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, float):
+        return None if math.isnan(value) else float(value)
+    if isinstance(value, np.generic):
+        return value.item()
+    if isinstance(value, pd.DataFrame):
+        columns = [_plain_column(column) for _, column in value.items()]
+        rows = [dict(zip(value.columns, row, strict=True)) for row in zip(*columns, strict=True)]
+        return dict(zip(value.index.tolist(), rows, strict=True)) if value.index.name else rows
+    if isinstance(value, pd.Series):
+        return {"value": value.index.tolist(), "probability": value.tolist()}
+    if is_dataclass(value):
+        return _plain(_public(value))
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    return [_plain(item) for item in value] if isinstance(value, list) else value

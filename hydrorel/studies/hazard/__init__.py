@@ -1,0 +1,1 @@
+"""`hazard`: each pipe's shaking and chance of damage."""

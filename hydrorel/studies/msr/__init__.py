@@ -1,0 +1,1 @@
+"""`msr`: the distribution of service after an earthquake."""

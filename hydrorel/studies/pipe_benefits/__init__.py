@@ -1,0 +1,1 @@
+"""What `rank` and `retrofit` share."""

@@ -1,0 +1,1 @@
+"""`rank`: the benefit of retrofitting each pipe."""

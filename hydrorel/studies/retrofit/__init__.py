@@ -1,0 +1,1 @@
+"""`retrofit`: the pipes that buy most service within a budget."""

@@ -1,0 +1,1 @@
+"""`roads assign` and `roads reliability`."""

@@ -1,0 +1,1 @@
+"""`maxflow`, `pfm` and `srm`: quick screens on the graph."""

@@ -1,0 +1,1 @@
+"""`solve`: one state of damage."""

@@ -1,0 +1,1 @@
+"""`sweep`: `msr` over a grid of options."""

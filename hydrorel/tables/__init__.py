@@ -1,0 +1,1 @@
+"""Reading a user's files and side tables, whatever they are about."""
