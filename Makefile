@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint reference bench
 
 demo: .venv/installed
 	$(BIN)/hydrorel msr inp_models/twenty_pipe.inp --magnitude 7
@@ -13,6 +13,10 @@ lint: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+reference: .venv/installed
+	$(BIN)/python docs/option_tables.py
 
 bench: .venv/installed
 	$(BIN)/python benchmarks/speed.py

@@ -19,7 +19,7 @@ from hydrorel.hydraulics.settings import choose_settings
 from hydrorel.network.node_table import read_node_table
 from hydrorel.network.reading.reader import read_network
 from hydrorel.reliability.batch_sizes import draw_size
-from hydrorel.studies.screens.setting import ScreenOptions, set_up
+from hydrorel.studies.screens.setting import ScreenSettings, set_up
 
 RATE_PER_KM, ROUNDS, LEAST_SPEED_UP = 0.05, 5, 20
 SCREENS = ("maxflow", "pfm", "srm")
@@ -38,7 +38,7 @@ LEEWAY = 1.25
 def screen_of(network, name, supply=1, capacity=None):
     capacity = 2 if capacity is None and name == "maxflow" else capacity
     tables = read_pipe_table(None, network), read_node_table(None, network)
-    options = ScreenOptions(name, 0.05, supply, None, None, capacity)
+    options = ScreenSettings(name, 0.05, supply, None, None, capacity)
     return set_up(network, options, *tables, (), np.arange(0)).evaluator
 
 

@@ -6,6 +6,7 @@ It saves paper_cdfs.png. With --full it solves all 177,147 states, as the paper 
 import sys
 import tempfile
 import warnings
+from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -21,8 +22,12 @@ with tempfile.TemporaryDirectory() as folder:
     hydrorel.examples(folder)
     model = f"{folder}/eleven_pipe.inp"
     # With a store, no state below is solved twice.
-    options = {"pipes": f"{folder}/eleven_pipe.csv", "store": f"{folder}/states", "workers": 1}
-    method = {"method": "full"} if "--full" in sys.argv else {"tolerance": 0.0005}
+    options: dict[str, Any] = {
+        "pipes": f"{folder}/eleven_pipe.csv",
+        "store": f"{folder}/states",
+        "workers": 1,
+    }
+    method: dict[str, Any] = {"method": "full"} if "--full" in sys.argv else {"tolerance": 0.0005}
     cases = hydrorel.sweep(model, magnitude=[6, 7, 8.5, "uncertain"], **method, **options).cases
 
     figure = Figure(figsize=(10, 4), layout="constrained")

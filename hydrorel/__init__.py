@@ -7,9 +7,11 @@ from hydrorel.errors import HydrorelWarning, InputError, SolveError
 
 if TYPE_CHECKING:
     from hydrorel import roads
-    from hydrorel.studies.check.study import CheckResult, check
+    from hydrorel.studies.check.result import CheckResult
+    from hydrorel.studies.check.study import check
     from hydrorel.studies.examples import examples
-    from hydrorel.studies.hazard.study import HazardResult, hazard
+    from hydrorel.studies.hazard.result import HazardResult
+    from hydrorel.studies.hazard.study import hazard
     from hydrorel.studies.msr.result import MsrResult
     from hydrorel.studies.msr.study import msr
     from hydrorel.studies.rank.result import RankResult
@@ -20,7 +22,8 @@ if TYPE_CHECKING:
     from hydrorel.studies.screens.maxflow import maxflow
     from hydrorel.studies.screens.pfm_and_srm import pfm, srm
     from hydrorel.studies.screens.result import ScreenResult
-    from hydrorel.studies.solve.study import SolveResult, solve
+    from hydrorel.studies.solve.result import SolveResult
+    from hydrorel.studies.solve.study import solve
     from hydrorel.studies.sweep.result import SweepResult
     from hydrorel.studies.sweep.study import sweep
 

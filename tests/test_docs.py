@@ -1,6 +1,5 @@
-"""The manual's commands and scripts run, and it names every option and key."""
+"""The manual's commands and scripts run, and it names every key."""
 
-import inspect
 import re
 import shutil
 import subprocess
@@ -47,7 +46,7 @@ def test_examples(script, tmp_path):
     assert finished.stdout.count("%") >= 9
 
 
-def test_the_reference_names_every_option_and_key():
+def test_the_reference_names_every_key():
     reference = (ROOT / "docs/reference.md").read_text("utf-8")
     pgv = {"pgv": 9}
     one_pipe = {"pipes": pd.DataFrame({"pipe": ["P1"], "p_break": [0.1]}), "workers": 1}
@@ -60,8 +59,6 @@ def test_the_reference_names_every_option_and_key():
         (hydrorel.solve, {}),
         (hydrorel.check, {}),
     ):
-        for option in list(inspect.signature(study).parameters)[1:]:
-            assert re.search(rf"`--(no-)?{option.strip('_').replace('_', '-')}\b", reference), option
         assert [key for key in study(TWENTY, **options).to_dict() if f"`{key}`" not in reference] == []
 
 

@@ -12,7 +12,7 @@ from hydrorel.hydraulics.damage import BREAK
 from hydrorel.hydraulics.evaluator import HydraulicEvaluator
 from hydrorel.reliability.analysis import analyse
 from hydrorel.reliability.evaluator import Evaluation
-from hydrorel.reliability.sampling_plan import Plan
+from hydrorel.reliability.sampling_plan import SamplingPlan
 from hydrorel.reliability.states.components import Components
 from hydrorel.reliability.states.mixture import Mixture
 
@@ -59,7 +59,7 @@ def study(probabilities, system=None, workers=1, **plan):
     probabilities = np.array(probabilities, dtype=float)
     system = system or Chain(*probabilities.shape)
     chances = Mixture([Components(probabilities)], np.ones(1))
-    return analyse(chances, system, np.array([1.0, 0]), Plan(**plan), workers=workers)
+    return analyse(chances, system, np.array([1.0, 0]), SamplingPlan(**plan), workers=workers)
 
 
 def brute_force(probabilities):

@@ -1,19 +1,16 @@
 """The command line: arguments in, one call to the public API, a result out."""
 
-import functools
 import importlib.metadata
 import io
 import sys
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 import hydrorel
-from hydrorel.cli import decisions, options, roads, screens
-from hydrorel.cli.damage_options import takes_damage_options
-from hydrorel.cli.run import report
-from hydrorel.cli.sweep_options import split_values, takes_several_values
+from hydrorel.cli.commands import as_function
 from hydrorel.report.text import printable
+from hydrorel.studies.commands import COMMANDS
 
 app = typer.Typer(
     add_completion=False,
@@ -38,94 +35,11 @@ def _root(
     """What an earthquake does to a water network, and how sure that answer is."""
 
 
-@app.command()
-@takes_damage_options
-def msr(
-    model: options.Model,
-    leak_ratio: options.LeakRatio = 1 / 6,
-    method: options.Method = "hybrid",
-    tolerance: options.Tolerance = 0.002,
-    max_states: options.MaxStates = None,
-    target_probability: options.TargetProbability = None,
-    theta: options.Theta = 0.05,
-    seed: options.Seed = 0,
-    workers: options.Workers = None,
-    scheduler: options.Scheduler = None,
-    store: options.Store = None,
-    required_pressure: options.RequiredPressure = None,
-    time: options.Time = "0:00",
-    tanks: options.Tanks = "model",
-    engine: options.Engine = "auto",
-    encoding: options.Encoding = None,
-    cdf: options.Cdf = None,
-    out: options.Out = None,
-    json: options.Json = False,
-    progress: options.Progress = True,
-    **damage: Any,
-) -> None:
-    """Find the share of demand delivered after an earthquake, and which nodes lose water."""
-    report(hydrorel.msr, **locals())
-
-
-@app.command()
-@takes_several_values
-@functools.wraps(msr, assigned=(), updated=())
-def sweep(**arguments: Any) -> None:
-    """Run msr over a grid of options, on shared states.
-
-    A damage or hydraulic option takes several values, as 6,7,8 or 6:8:0.5. The value none leaves it out.
-    """
-    report(hydrorel.sweep, **split_values(arguments))
-
-
-@app.command()
-@takes_damage_options
-def hazard(
-    model: options.Model,
-    encoding: options.Encoding = None,
-    out: options.Out = None,
-    json: options.Json = False,
-    **damage: Any,
-) -> None:
-    """Show each pipe's ground motion, repair rate and chance of damage, with no hydraulics."""
-    report(hydrorel.hazard, **locals())
-
-
-@app.command()
-def solve(
-    model: options.Model,
-    leak: options.Leaks = None,
-    break_: options.Breaks = None,
-    fail_tank: options.FailedTanks = None,
-    fail_pump: options.FailedPumps = None,
-    leak_ratio: options.LeakRatio = 1 / 6,
-    required_pressure: options.RequiredPressure = None,
-    time: options.Time = "0:00",
-    tanks: options.Tanks = "model",
-    engine: options.Engine = "epanet",
-    encoding: options.Encoding = None,
-    crs: options.Crs = None,
-    write_inp: options.WriteInp = None,
-    out: options.Out = None,
-    json: options.Json = False,
-) -> None:
-    """Solve one state of leaks and breaks."""
-    report(hydrorel.solve, **locals())
-
-
-@app.command()
-def check(
-    model: options.Model,
-    pipes: options.Pipes = None,
-    required_pressure: options.RequiredPressure = None,
-    time: options.Time = "0:00",
-    tanks: options.Tanks = "model",
-    encoding: options.Encoding = None,
-    out: options.Out = None,
-    json: options.Json = False,
-) -> None:
-    """Show what to know about a model before a study."""
-    report(hydrorel.check, **locals())
+_roads = typer.Typer(no_args_is_help=True, help="Degraded road networks.")
+app.add_typer(_roads, name="roads")
+for _command in COMMANDS:
+    _group, _, _name = _command.name.rpartition(" ")
+    (_roads if _group else app).command(_name, help=_command.help)(as_function(_command))
 
 
 @app.command()
@@ -133,11 +47,6 @@ def examples(folder: Annotated[str, typer.Argument(metavar="DIR", help="Made if 
     """Copy the bundled models to a folder."""
     for path in hydrorel.examples(folder):
         print(printable(str(path)))
-
-
-app.add_typer(decisions.app)
-app.add_typer(screens.app)
-app.add_typer(roads.app, name="roads")
 
 
 def main() -> None:

@@ -17,7 +17,7 @@ from hydrorel.arrays import Flags, Floats, Ints, States
 from hydrorel.decisions.backgrounds import Backgrounds
 from hydrorel.decisions.memo import Memo
 from hydrorel.decisions.strengthening import Strengthening
-from hydrorel.reliability.sampling_plan import Plan
+from hydrorel.reliability.sampling_plan import SamplingPlan
 from hydrorel.reliability.states.mixture import Mixture
 from hydrorel.reliability.states.random_chances import RandomChances
 
@@ -49,7 +49,7 @@ class Estimates:
 
 class Benefits:
     def __init__(
-        self, chances: Mixture | RandomChances, memo: Memo, strengthening: Strengthening, plan: Plan
+        self, chances: Mixture | RandomChances, memo: Memo, strengthening: Strengthening, plan: SamplingPlan
     ) -> None:
         self.memo, self._strengthening = memo, strengthening
         split, count = strengthening.split(chances), strengthening.candidates

@@ -13,7 +13,7 @@ from hydrorel.reliability.accumulator import Analysis
 from hydrorel.reliability.analysis import analyse
 from hydrorel.reliability.batch import Batch, Job, Outcome
 from hydrorel.reliability.evaluator import Evaluation
-from hydrorel.reliability.sampling_plan import Plan
+from hydrorel.reliability.sampling_plan import SamplingPlan
 from hydrorel.reliability.states.mixture import Mixture
 from hydrorel.reliability.states.random_chances import RandomChances
 
@@ -26,7 +26,7 @@ def compare(
     memo: Memo,
     strengthening: Strengthening,
     plans: Sequence[Flags],
-    plan: Plan,
+    plan: SamplingPlan,
     solves: int,
     largest_losses: Floats,
 ) -> Analysis:

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hydrorel.arrays import Floats, Ints, States
-from hydrorel.reliability.accumulator import Progress
 from hydrorel.reliability.batch import Batch, Job
 from hydrorel.reliability.batch_sizes import batch_size
+from hydrorel.reliability.progress import Progress
 from hydrorel.reliability.witnesses import Witnesses
 from hydrorel.reliability.workers.processes import Workers, run_batches
 

@@ -16,7 +16,6 @@ from hydrorel.earthquake.scenario import Scenario
 from hydrorel.earthquake.sites import Sites
 from hydrorel.errors import InputError
 
-DEFAULT_DISTANCE_KM = 10.0
 # An epicentre farther than this from every pipe is a mistake of order or of units.
 _FARTHEST_KM = 1000
 _RANGE_NAMES = {
@@ -31,7 +30,7 @@ def magnitude_cases(scenario: Scenario) -> tuple[Floats, Floats]:
     if not scenario.is_uncertain:
         return np.array([scenario.magnitude], dtype=float), np.ones(1)
     kinks = bssa2014.HINGE_MAGNITUDES if scenario.ground_motion == "bssa2014" else ()
-    return magnitudes.quadrature(*_magnitude_bounds(scenario), _magnitude_slope(scenario), kinks)
+    return magnitudes.quadrature(*scenario.pair("magnitude_range"), scenario.value("magnitude_slope"), kinks)
 
 
 def distances_km(scenario: Scenario, sites: Sites, wanted: Flags, notes: Notes) -> Floats:
@@ -47,20 +46,21 @@ def distances_km(scenario: Scenario, sites: Sites, wanted: Flags, notes: Notes) 
         distance[unlisted] = _from_epicenter(scenario, sites, unlisted)
         places.append(f"{span(distance[unlisted])} km from its epicentre, as if the fault had no length")
     else:
-        distance[unlisted] = DEFAULT_DISTANCE_KM if scenario.distance is None else scenario.distance
+        distance[unlisted] = scenario.value("distance")
         if listed.any() and not scenario.given("distance"):
             notes.warnings.append(
-                f"No distance is given for {sites.named(unlisted)}, so it is {DEFAULT_DISTANCE_KM:g} km, "
+                f"No distance is given for {sites.named(unlisted)}, so it is "
+                f"{scenario.value('distance'):g} km, "
                 f"against {span(distance[listed])} km in the table. Set --distance."
             )
         hint = "" if scenario.given("distance") else " (set --distance or --epicenter)"
         places.append(f"{span(distance[unlisted])} km from {'the rest' if places else 'every pipe'}{hint}")
     size = (
-        "{:g} to {:g}".format(*_magnitude_bounds(scenario))
+        "{:g} to {:g}".format(*scenario.pair("magnitude_range"))
         if scenario.is_uncertain
         else f"{scenario.magnitude:g}"
     )
-    density = f" with density exp(-{_magnitude_slope(scenario):g} m)" if scenario.is_uncertain else ""
+    density = f" with density exp(-{scenario.value('magnitude_slope'):g} m)" if scenario.is_uncertain else ""
     notes.assumptions.append(f"Earthquake: magnitude {size}{density}, {' and '.join(places)}.")
     return distance[wanted]
 
@@ -69,8 +69,8 @@ def attenuate(
     scenario: Scenario, distance_km: Floats, own_vs30: Floats, notes: Notes
 ) -> tuple[list[Motion], str, str]:
     """The motion under each of `magnitude_cases`, the model's name, and the ground that it assumes."""
-    fault = scenario.fault or "strike-slip"
-    vs30 = np.where(np.isnan(own_vs30), scenario.vs30 or bssa2014.VS30, own_vs30)
+    fault = scenario.value("fault")
+    vs30 = np.where(np.isnan(own_vs30), scenario.value("vs30"), own_vs30)
     model: Callable[[float, Floats], Motion]
     fitted: Mapping[str, tuple[float, float]]
     if callable(function := scenario.ground_motion):
@@ -83,13 +83,13 @@ def attenuate(
         model = functools.partial(bssa2014.motion, fault=fault, vs30=vs30)
         ground = f"{fault} fault, Vs30 {span(vs30)} m/s"
     else:
-        name, fitted, site = "Campbell 1997", campbell1997.FITTED, scenario.site or "firm-soil"
-        depth_km = campbell1997.BEDROCK_DEPTH_KM if scenario.bedrock_depth is None else scenario.bedrock_depth
+        name, fitted, site = "Campbell 1997", campbell1997.FITTED, scenario.value("site")
+        depth_km = scenario.value("bedrock_depth")
         model = functools.partial(campbell1997.motion, fault=fault, site=site, bedrock_depth_km=depth_km)
         ground = f"{fault} fault, {site.replace('-', ' ')}, bedrock {depth_km:g} km deep"
 
     cases = magnitude_cases(scenario)[0]
-    bounds = np.array(_magnitude_bounds(scenario)) if scenario.is_uncertain else cases
+    bounds = np.array(scenario.pair("magnitude_range")) if scenario.is_uncertain else cases
     inputs = {"magnitude": bounds, "distance_km": distance_km, "vs30": vs30}
     for quantity, (low, high) in fitted.items():
         (words, unit), values = _RANGE_NAMES[quantity], inputs[quantity]
@@ -110,14 +110,6 @@ def _uses_vs30(scenario: Scenario) -> bool:
     if callable(scenario.ground_motion):
         return "vs30" in _own_inputs(scenario.ground_motion)
     return scenario.ground_motion == "bssa2014"
-
-
-def _magnitude_bounds(scenario: Scenario) -> tuple[float, float]:
-    return scenario.pair("magnitude_range") if scenario.given("magnitude_range") else magnitudes.RANGE
-
-
-def _magnitude_slope(scenario: Scenario) -> float:
-    return magnitudes.SLOPE if scenario.magnitude_slope is None else scenario.magnitude_slope
 
 
 def _from_epicenter(scenario: Scenario, sites: Sites, which: Flags) -> Floats:

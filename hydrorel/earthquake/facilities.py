@@ -6,13 +6,15 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from hydrorel.earthquake.fragility import hazus_facilities
-from hydrorel.earthquake.fragility.hazus_facilities import DAMAGE_STATES, OUT_OF_SERVICE, PLANTS, TANKS
+from hydrorel.earthquake.fragility.hazus_facilities import PLANTS, TANKS
 from hydrorel.earthquake.notes import Notes
 from hydrorel.earthquake.pipe_table import DISTANCE_KM, PGA_G, PROBABILITY, VS30
 from hydrorel.earthquake.scenario import Scenario
 from hydrorel.errors import InputError, closest, flag
 from hydrorel.network.model import Network
 from hydrorel.network.outages import Outage
+from hydrorel.options.command import usual
+from hydrorel.options.earthquake import DAMAGE_STATES, Facilities
 from hydrorel.tables.rows import Layout, Row, Text, Word, read_rows
 
 OUTAGE_ASSUMPTION = (
@@ -43,7 +45,7 @@ class Facility:
     outage: Outage
     p_fail: float = math.nan
     kind: str = ""
-    out_of_service: str = OUT_OF_SERVICE
+    out_of_service: str = usual(Facilities, "out_of_service")
     numbers: Mapping[str, float] = field(default_factory=dict)  # its own pga_g, distance_km or vs30
 
     @property
@@ -77,7 +79,7 @@ def list_facilities(network: Network, scenario: Scenario, notes: Notes) -> list[
 def _from_options(
     network: Network, scenario: Scenario, described: Outage, notes: Notes
 ) -> Iterator[Facility]:
-    state = scenario.out_of_service or OUT_OF_SERVICE
+    state = scenario.value("out_of_service")
     for name, node in network.tanks.items():
         if scenario.tank_type and node not in described.tanks:
             outage = Outage(tanks=frozenset([node]))
@@ -112,7 +114,7 @@ def _from_row(row: Row, network: Network, scenario: Scenario) -> Facility:
     kind = row.words.get("type", option)
     if kind not in fitting:
         raise InputError(f"{row.where}: give {row.key!r} a p_fail, or one of the types {', '.join(fitting)}.")
-    state = row.words.get("out_of_service", scenario.out_of_service or OUT_OF_SERVICE)
+    state = row.words.get("out_of_service", scenario.value("out_of_service"))
     return Facility(row.key, outage, kind=kind, out_of_service=state, numbers=row.numbers)
 
 

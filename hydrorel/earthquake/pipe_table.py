@@ -8,13 +8,17 @@ from hydrorel.arrays import Flags, Floats
 from hydrorel.earthquake.fragility import isoyama2000, materials
 from hydrorel.errors import InputError
 from hydrorel.network.model import Network
+from hydrorel.options.earthquake import MOST_DISTANCE_KM, MOST_PGV_CMS, MOST_REPAIRS_PER_KM, VS30_RANGE
 from hydrorel.tables.cells import Table
 from hydrorel.tables.rows import Layout, Number, Word, read_rows
 
-MATERIAL = Word(materials.MATERIALS)
-# Each is well beyond anything recorded, so that a mistake of units is refused.
-PGV_CMS, PGA_G, VS30 = Number(high=1000), Number(high=5), Number(30, 5000)
-DISTANCE_KM, RATE_PER_KM, _FACTOR = Number(high=20_000), Number(high=1000), Number(high=100)
+MATERIAL = Word(materials.MATERIALS, optional_ending="pipe")
+PGV_CMS, PGA_G, VS30 = Number(high=MOST_PGV_CMS), Number(high=5), Number(*VS30_RANGE)
+DISTANCE_KM, RATE_PER_KM, _FACTOR = (
+    Number(high=MOST_DISTANCE_KM),
+    Number(high=MOST_REPAIRS_PER_KM),
+    Number(high=100),
+)
 PROBABILITY = Number(high=1)
 
 _ROUNDING = 1e-6  # as of single precision

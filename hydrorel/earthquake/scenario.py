@@ -1,20 +1,16 @@
 """The damage options, checked against each other."""
 
-import math
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
-from hydrorel.earthquake.fragility import hazus_facilities
 from hydrorel.earthquake.ground_motion import bssa2014, campbell1997
-from hydrorel.earthquake.pipe_table import DISTANCE_KM, PGV_CMS, RATE_PER_KM, VS30
-from hydrorel.errors import InputError, check_choice, check_number, closest, flag
+from hydrorel.errors import InputError, check_choice, flag
+from hydrorel.options.command import usual
+from hydrorel.options.earthquake import UNCERTAIN, Earthquake
+from hydrorel.options.kinds import as_pair
 from hydrorel.tables.cells import Table
-
-GROUND_MOTIONS = ("campbell1997", "bssa2014")
-FRAGILITIES = ("hazus", "ala", "isoyama", "isoyama-pga")
-UNCERTAIN = "uncertain"
 
 # Of each group, one at most may be given.
 _RIVALS = {
@@ -39,34 +35,7 @@ _MODEL_OPTIONS = {"campbell1997": ("fault", "site", "bedrock_depth"), "bssa2014"
 
 @dataclass(frozen=True)
 class Scenario:
-    """The earthquake, and what it can damage. docs/hazard.md has the models.
-
-    Args:
-        magnitude: the moment magnitude, or "uncertain". Give this, `pgv`, `shakemap` or `repair_rate`.
-        magnitude_range: the bounds of an uncertain magnitude. (6, 8.5) if not given.
-        magnitude_slope: its density is proportional to exp(-slope * magnitude). 0.76 if not given.
-        distance: from the earthquake to every pipe, in km. 10 if not given.
-        epicenter: (x, y) in the model's coordinates, or with `crs` (longitude, latitude).
-        crs: the coordinate system of the model, as "EPSG:32610". GeoJSON is then in degrees.
-        map_scale: metres per unit of the model's coordinates, where its pipes' lengths do not tell.
-        ground_motion: campbell1997 (the default), bssa2014, or a function.
-        fault: strike-slip (the default) or reverse; under bssa2014 also normal or unspecified.
-        site: under campbell1997, firm-soil (the default), soft-rock or hard-rock.
-        bedrock_depth: under campbell1997, in km. 0.45 if not given.
-        vs30: under bssa2014, in m/s. 400 if not given.
-        scatter: whether the motion varies about its median.
-        pgv: peak ground velocity at every pipe, in cm/s.
-        shakemap: a USGS ShakeMap grid.xml.
-        shakemap_uncertainty: its uncertainty.xml, for `scatter`, if that is not beside it.
-        repair_rate: repairs per km of every pipe. With fragility="isoyama", the basic rate.
-        fragility: hazus (the default), ala, isoyama, isoyama-pga, or a function.
-        pipes: a CSV or xlsx file, or a DataFrame, with values for single pipes.
-        facilities: likewise, for tanks and pumps that can fail.
-        tank_type: lets every tank fail by a HAZUS curve, as "steel-unanchored".
-        pump_type: likewise for every pump, as "small-anchored".
-        out_of_service: the HAZUS damage state from which they fail. "extensive" if not given.
-        power_cut: the probability that all pumps stop together.
-    """
+    """The earthquake, and what it can damage. The fields are the options of `Earthquake`."""
 
     magnitude: float | str | None = None
     magnitude_range: Sequence[float] | str | None = None
@@ -95,94 +64,51 @@ class Scenario:
 
     @classmethod
     def of(cls, options: Mapping[str, Any]) -> "Scenario":
-        known = [field.name for field in fields(cls)]
-        for name in options.keys() - known:
-            hint = f" Did you mean {match!r}?" if (match := closest(name, known)) else ""
-            raise TypeError(f"There is no option {name!r}.{hint}")
-        return cls(**options)
+        return cls(**{field.name: options[field.name] for field in fields(cls) if field.name in options})
 
     def __post_init__(self) -> None:
-        if self.scatter not in (True, False, None):
-            raise InputError(f"scatter must be True or False, not {self.scatter!r}.")
         self._check_combinations()
-        self._check_values()
+        if self.given("fault"):
+            faults = bssa2014.FAULTS if self.ground_motion == "bssa2014" else campbell1997.FAULTS
+            check_choice("--fault", self.value("fault"), faults)
+        low, high = self.pair("magnitude_range")
+        if not 0 < low < high <= 10:
+            raise InputError(
+                f"--magnitude-range must rise, from above 0 to 10 at most, not {low:g},{high:g}."
+            )
+
+    def value(self, name: str) -> Any:
+        """As it was given, or the usual one."""
+        return getattr(self, name) if self.given(name) else usual(Earthquake, name)
 
     def given(self, name: str) -> bool:
         return _is_given(name, getattr(self, name))
-
-    @property
-    def files(self) -> tuple[object, ...]:
-        return self.pipes, self.facilities, self.shakemap, self.shakemap_uncertainty
 
     @property
     def is_uncertain(self) -> bool:
         return isinstance(self.magnitude, str) and self.magnitude == UNCERTAIN
 
     def pair(self, name: str) -> tuple[float, float]:
-        value = getattr(self, name)
-        try:
-            first, second = map(float, value.split(",") if isinstance(value, str) else value)
-        except (TypeError, ValueError):
-            first = second = math.nan
-        if not math.isfinite(first + second):
-            raise InputError(f"{flag(name)} must be two numbers with a comma between them, not {value!r}.")
-        return first, second
+        return as_pair(name, self.value(name))
 
     def _check_combinations(self) -> None:
         for what, rivals in _RIVALS.items():
             if len(given := [flag(name) for name in rivals if self.given(name)]) > 1:
                 raise InputError(f"{' and '.join(given)} each set {what}. Give one of them.")
-        if not callable(self.ground_motion):
-            check_choice("--ground-motion", self.ground_motion or GROUND_MOTIONS[0], GROUND_MOTIONS)
         for reason in idle_options(vars(self)).values():
             raise InputError(reason)
         if self.given("repair_rate") and self.pipes is None and self.fragility not in (None, "isoyama"):
             raise InputError("--repair-rate takes the place of --fragility. Give one of them.")
-
-    def _check_values(self) -> None:
-        ranges = {
-            "magnitude_slope": (0, 10),
-            "distance": (0, DISTANCE_KM.high),
-            "bedrock_depth": (0, 20),
-            "vs30": (VS30.low, VS30.high),
-            "pgv": (PGV_CMS.low, PGV_CMS.high),
-            "repair_rate": (0, RATE_PER_KM.high),
-            "power_cut": (0, 1),
-        }
-        choices = {
-            "fault": bssa2014.FAULTS if self.ground_motion == "bssa2014" else campbell1997.FAULTS,
-            "site": campbell1997.SITES,
-            "tank_type": tuple(hazus_facilities.TANKS),
-            "pump_type": tuple(hazus_facilities.PLANTS),
-            "out_of_service": hazus_facilities.DAMAGE_STATES,
-            **({} if callable(self.fragility) else {"fragility": FRAGILITIES}),
-        }
-        for name in filter(self.given, ranges):
-            check_number(flag(name), getattr(self, name), *ranges[name])
-        for name in filter(self.given, choices):
-            check_choice(flag(name), getattr(self, name), choices[name])
-        if isinstance(self.magnitude, str):
-            if not self.is_uncertain:
-                raise InputError(f"--magnitude must be a number or 'uncertain', not {self.magnitude!r}.")
-        elif self.magnitude is not None:
-            check_number("--magnitude", self.magnitude, 0, 10, exclude_low=True)
-        if self.map_scale is not None:
-            check_number("--map-scale", self.map_scale, 0, exclude_low=True)
-        if self.given("epicenter"):
-            self.pair("epicenter")
-        if self.given("magnitude_range"):
-            low, high = self.pair("magnitude_range")
-            if not 0 < low < high <= 10:
-                raise InputError(
-                    f"--magnitude-range must rise, from above 0 to 10 at most, not {low:g},{high:g}."
-                )
 
 
 def idle_options(options: Mapping[str, Any]) -> dict[str, str]:
     """The options that are given but have no effect beside the others, each with the reason."""
     given = [name for name, value in options.items() if _is_given(name, value)]
     idle = {}
-    magnitude, model = options.get("magnitude"), options.get("ground_motion") or GROUND_MOTIONS[0]
+    magnitude, model = (
+        options.get("magnitude"),
+        options.get("ground_motion") or usual(Earthquake, "ground_motion"),
+    )
     if not (isinstance(magnitude, str) and magnitude == UNCERTAIN):
         for name in ("magnitude_range", "magnitude_slope"):
             idle[name] = f"{flag(name)} has no effect without --magnitude uncertain."

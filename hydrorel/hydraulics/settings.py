@@ -1,17 +1,19 @@
 """What a hydraulic solve assumes, and the solver settings that it tries in turn."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from typing import Any
 
 import numpy as np
 
-from hydrorel.errors import InputError, check_choice, check_number
+from hydrorel.errors import InputError, check_number
 from hydrorel.network.model import Network, PressureDemand
 from hydrorel.network.moment import format_time
 from hydrorel.network.units import FOOT_M
+from hydrorel.options.command import usual
+from hydrorel.options.hydraulics import Hydraulics
 
-ENGINES = ("auto", "native", "epanet", "wntr")
 DEFAULT_PRESSURE_DEMAND = PressureDemand(minimum_m=0.0, required_m=20.0, exponent=0.5)
-DEFAULT_LEAK_RATIO = 1 / 6
 # In pipes times states. A solve costs as much as this many pipes, whatever the network.
 _SMALL_JOB, _PIPES_FOR_OVERHEAD = 1_000_000, 12
 # EPANET refuses a narrower span between the minimum and the required pressure.
@@ -23,19 +25,21 @@ _QTOL_LIMITS_CFS = (1e-5, 1e-4)
 
 @dataclass(frozen=True)
 class HydraulicSettings:
-    engine: str
+    """An option of `Hydraulics` that has a field here reaches every study and engine, and the store."""
+
     pressure_demand: PressureDemand
-    leak_ratio: float
+    engine: str = "epanet"
+    leak_ratio: float = usual(Hydraulics, "leak_ratio")
+
+
+def settings_as_asked(network: Network, options: Mapping[str, Any]) -> HydraulicSettings:
+    names = ("required_pressure", *(field.name for field in fields(HydraulicSettings)))
+    return choose_settings(network, **{name: options[name] for name in names if name in options})
 
 
 def choose_settings(
-    network: Network,
-    engine: str = "epanet",
-    required_pressure: float | None = None,
-    leak_ratio: float = DEFAULT_LEAK_RATIO,
+    network: Network, engine: str = "epanet", required_pressure: float | None = None, **others: Any
 ) -> HydraulicSettings:
-    check_choice("--engine", engine, ENGINES)
-    check_number("--leak-ratio", leak_ratio, 0, 1, exclude_low=True)
     if network.total_demand_m3s == 0:
         raise InputError(no_demand_message(network))
     law = network.pressure_demand or DEFAULT_PRESSURE_DEMAND
@@ -43,7 +47,7 @@ def choose_settings(
         lowest = law.minimum_m + _NARROWEST_SPAN * max(network.units.pressure_m, 1)
         check_number("--required-pressure (m)", required_pressure, lowest, exclude_low=True)
         law = PressureDemand(law.minimum_m, float(required_pressure), law.exponent)
-    return HydraulicSettings(engine, law, float(leak_ratio))
+    return HydraulicSettings(law, engine, **others)
 
 
 def with_engine_chosen(settings: HydraulicSettings, network: Network, states: int) -> HydraulicSettings:

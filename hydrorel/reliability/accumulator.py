@@ -1,6 +1,6 @@
 """Everything that an analysis accumulates as its states are evaluated."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -8,7 +8,8 @@ import numpy as np
 from hydrorel.arrays import Floats, States
 from hydrorel.reliability.batch import Batch, Job
 from hydrorel.reliability.batch_sizes import batch_size
-from hydrorel.reliability.sampling_plan import Plan
+from hydrorel.reliability.progress import Progress
+from hydrorel.reliability.sampling_plan import SamplingPlan
 from hydrorel.reliability.states.chances import Chances
 from hydrorel.reliability.states.sampling import Stream, shares
 from hydrorel.reliability.statistics.convergence import Checkpoint, Prefixes, checkpoints
@@ -18,13 +19,6 @@ from hydrorel.reliability.statistics.notable import NotableStates, StateList
 from hydrorel.reliability.statistics.tally import Tally
 from hydrorel.reliability.witnesses import Witnesses
 from hydrorel.reliability.workers.processes import Workers, run_batches
-
-# Takes the states done and the states planned so far.
-Progress = Callable[[int, int], None]
-
-
-def no_progress(done: int, planned: int) -> None:
-    pass
 
 
 @dataclass(frozen=True)
@@ -41,7 +35,7 @@ class Analysis:
         return cdf(self.distributions, self.watched_columns.index(column))
 
 
-class Run:
+class Accumulator:
     def __init__(self, chances: Chances, job: Job, workers: Workers, progress: Progress) -> None:
         self._chances, components = chances, chances.marginal
         self._job = job
@@ -90,7 +84,7 @@ class Run:
             replicates[batch.replicate] += tally
         self.evidence = replace(self.evidence, replicates=tuple(replicates))
 
-    def sample(self, streams: Sequence[Stream], probability: float, plan: Plan) -> None:
+    def sample(self, streams: Sequence[Stream], probability: float, plan: SamplingPlan) -> None:
         """Extend every replicate in rounds, until the tolerance is met or the budget is spent."""
         self.start_sampling(len(streams), probability)
         self.evidence = replace(self.evidence, independent_samples=plan.method == "mc")

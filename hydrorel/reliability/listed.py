@@ -3,10 +3,11 @@
 import numpy as np
 
 from hydrorel.arrays import Floats
-from hydrorel.reliability.accumulator import Analysis, Progress
+from hydrorel.reliability.accumulator import Analysis
 from hydrorel.reliability.batch import Batch, Job
 from hydrorel.reliability.batch_sizes import batch_size
 from hydrorel.reliability.evaluator import Evaluator
+from hydrorel.reliability.progress import Progress
 from hydrorel.reliability.statistics.error_bars import Evidence, summarise
 from hydrorel.reliability.statistics.notable import NotableStates
 from hydrorel.reliability.statistics.tally import Tally

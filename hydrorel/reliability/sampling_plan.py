@@ -4,13 +4,12 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
-from hydrorel.errors import InputError, check_choice, check_count, check_number
+from hydrorel.errors import InputError, check_count
+from hydrorel.options.command import usual
+from hydrorel.options.method import Method
 from hydrorel.reliability.states.components import Components
 from hydrorel.reliability.statistics.error_bars import RULE_OF_THREE, Z_95
 
-METHODS = ("hybrid", "full", "bnb", "mc")
-DEFAULT_TOLERANCE = 0.002
-DEFAULT_TARGET_PROBABILITY = 0.99
 REPLICATES = 16
 FEWEST_SAMPLES = 16 * REPLICATES
 
@@ -25,18 +24,14 @@ _NEGLIGIBLE_PROBABILITY = 1e-12
 
 
 @dataclass(frozen=True)
-class Plan:
-    method: str = "hybrid"
-    tolerance: float = DEFAULT_TOLERANCE
+class SamplingPlan:
+    method: str = usual(Method, "method")
+    tolerance: float = usual(Method, "tolerance")
     max_states: int | None = None
-    target_probability: float = DEFAULT_TARGET_PROBABILITY
-    seed: int = 0
+    target_probability: float = usual(Method, "target_probability")
+    seed: int = usual(Method, "seed")
 
     def __post_init__(self) -> None:
-        check_choice("--method", self.method, METHODS)
-        check_number("--tolerance", self.tolerance, 0, 1)
-        check_number("--target-probability", self.target_probability, 0, 1, exclude_low=True)
-        check_count("--seed", self.seed, 0)
         # An error bar takes two samples, and hybrid may enumerate half of its states.
         check_count("--max-states", self.budget, 4 if self.samples else 1)
 

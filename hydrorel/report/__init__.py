@@ -1,1 +1,1 @@
-"""Results as terminal text, files, plots and a page."""
+"""A toolkit of text, tables, plots, maps and files. It knows no study."""

@@ -1,6 +1,6 @@
 """The files that --out writes."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 
 import pandas as pd
@@ -12,12 +12,11 @@ from hydrorel.report.geojson import as_geojson
 from hydrorel.report.subject import Subject
 
 _SUMMARY, _REPORT = "summary.json", "report.html"
-_FILE_STEMS = {"candidates": "pipes"}
 _MAPPED = {"pipes": "pipe", "nodes": "node"}
 
 
-def check_folder(folder: Path, tables: Iterable[str], mapped: bool, inputs: Iterable[object]) -> None:
-    paths = [folder / name for name in _names(tables, mapped)]
+def check_folder(folder: Path, stems: Collection[str], mapped: bool, inputs: Iterable[object]) -> None:
+    paths = [folder / name for name in _names(stems, mapped)]
     check_writable(paths, inputs)
     # pipes.csv and nodes.csv are also what people call their own tables and layers.
     ours = {_SUMMARY, *manifest.unchanged_results(folder / _REPORT)}
@@ -29,8 +28,13 @@ def check_folder(folder: Path, tables: Iterable[str], mapped: bool, inputs: Iter
         )
 
 
-def write_results(folder: Path, subject: Subject, tables: Mapping[str, pd.DataFrame]) -> list[str]:
-    """Returns any warnings about the folder, which the files hold too."""
+def write_results(
+    folder: Path, subject: Subject, tables: Mapping[str, tuple[str, pd.DataFrame]]
+) -> list[str]:
+    """`tables` has, by its file's stem, each one's key in the document and itself.
+
+    Returns any warnings about the folder, which the files hold too.
+    """
     # Bokeh and Matplotlib take a second to import.
     from hydrorel.report.page import as_html
 
@@ -44,8 +48,7 @@ def write_results(folder: Path, subject: Subject, tables: Mapping[str, pd.DataFr
     document = subject.document
     document["warnings"].extend(warnings)
     contents = {}
-    for key, table in tables.items():
-        stem = _FILE_STEMS.get(key, key)
+    for stem, (key, table) in tables.items():
         contents[f"{stem}.csv"] = as_csv(table)
         if mapped and stem in _MAPPED:
             contents[f"{stem}.geojson"] = as_geojson(subject, _MAPPED[stem], document[key])
@@ -56,7 +59,6 @@ def write_results(folder: Path, subject: Subject, tables: Mapping[str, pd.DataFr
     return warnings
 
 
-def _names(tables: Iterable[str], mapped: bool) -> list[str]:
-    stems = [_FILE_STEMS.get(table, table) for table in tables]
+def _names(stems: Collection[str], mapped: bool) -> list[str]:
     layers = [f"{stem}.geojson" for stem in stems if mapped and stem in _MAPPED]
     return [_SUMMARY, *(f"{stem}.csv" for stem in stems), *layers, _REPORT]

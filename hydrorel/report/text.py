@@ -148,3 +148,20 @@ def assumptions(document: Document) -> list[str]:
 
 def page(blocks: Iterable[Sequence[str]]) -> str:
     return "\n\n".join("\n".join(block) for block in blocks if block)
+
+
+def span_of_shares(low: float, high: float) -> str:
+    """Rounded outwards, so that it claims no more than is known."""
+    return f"{percent(math.floor(low * 1e4) / 1e4, 2)} to {percent(math.ceil(high * 1e4) / 1e4, 2)}"
+
+
+def method_in_words(document: Document) -> str:
+    parts = []
+    if enumerated := document["states_enumerated"]:
+        held = chance(document["enumerated_probability"])
+        parts.append(f"{count(enumerated, 'state')} enumerated (probability {held})")
+    if sampled := document["states_sampled"]:
+        parts.append(f"{count(sampled, 'state')} sampled (seed {document['seed']})")
+    if unsolved := document["states_unsolved"]:
+        parts.append(f"{unsolved:,} UNSOLVED")
+    return f"{document['method']}: {', '.join(parts)}"

@@ -19,7 +19,6 @@ from hydrorel.network.model import Network
 
 _Scalar = TypeVar("_Scalar", bound=np.generic)
 
-STRATEGIES = ("large-first", "small-first")
 _SOUND_BITS = 22
 
 

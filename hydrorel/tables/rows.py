@@ -34,7 +34,8 @@ class Number:
 class Word:
     """One of some spellings, each of which stands for a name. Case, spaces and dashes do not matter."""
 
-    def __init__(self, spellings: Mapping[str, str] | Collection[str]) -> None:
+    def __init__(self, spellings: Mapping[str, str] | Collection[str], optional_ending: str = "") -> None:
+        self._ending = optional_ending
         self._spellings = spellings if isinstance(spellings, Mapping) else {name: name for name in spellings}
         self._names = {self._folded(spelling): name for spelling, name in self._spellings.items()}
 
@@ -49,9 +50,8 @@ class Word:
         hint = f" Did you mean {match!r}?" if match else ""
         raise InputError(f"the {column} {text!r} is unknown.{hint} Give one of {known}, or leave it empty.")
 
-    @staticmethod
-    def _folded(text: str) -> str:
-        return column_name(text).replace("_", "").removesuffix("pipe")
+    def _folded(self, text: str) -> str:
+        return column_name(text).replace("_", "").removesuffix(self._ending)
 
 
 @dataclass(frozen=True)

@@ -8,13 +8,13 @@ and take the route that then looks shortest, unless its time exceeds the detour 
 shortest true time in the normal network. Every state sees the same eps.
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 
 from hydrorel.arrays import Flags, Floats, Ints
-from hydrorel.errors import InputError, check_count, check_number
 from hydrorel.traffic import routing
 from hydrorel.traffic.network import RoadNetwork, Trips
 from hydrorel.traffic.routing import Graph, Loads, Losses, Pairs, Tree
@@ -22,7 +22,6 @@ from hydrorel.traffic.routing import Graph, Loads, Losses, Pairs, Tree
 # A route exactly at the limit is taken, in whatever order its times were summed.
 _ROUNDING = 1e-12
 _VALUES_AT_ONCE = 2**19
-_MOST_INCREMENTS = 10**6
 _MOST_GROUPS = 256
 
 
@@ -33,13 +32,9 @@ class Drivers:
     increments: int
     seed: int
 
-    def __post_init__(self) -> None:
-        check_number("--beta", self.beta, 0, 1)
-        check_number("--detour-limit", self.detour_limit, 1)
-        check_count("--increments", self.increments, 1)
-        if self.increments > _MOST_INCREMENTS:
-            raise InputError(f"--increments must be at most {_MOST_INCREMENTS:,}, not {self.increments:,}.")
-        check_count("--seed", self.seed, 0)
+    @classmethod
+    def of(cls, options: Mapping[str, Any]) -> "Drivers":
+        return cls(**{field.name: options[field.name] for field in fields(cls)})
 
     @property
     def draws(self) -> int:

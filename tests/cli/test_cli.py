@@ -1,6 +1,5 @@
 """The commands, as a user types them."""
 
-import inspect
 import json
 import os
 import pickle
@@ -14,7 +13,6 @@ from common import shipped
 from models import ELEVEN, ELEVEN_TABLE, TOWN, TWENTY, command, run, town
 
 import hydrorel
-from hydrorel.cli import app, decisions
 
 
 def test_help_imports_nothing_heavy():
@@ -22,17 +20,6 @@ def test_help_imports_nothing_heavy():
     modules = {line.split("|")[-1].strip() for line in imports.stderr.splitlines()}
     assert "msr" in imports.stdout
     assert modules & {"wntr", "numpy", "pandas", "typer"} == {"typer"}
-
-
-@pytest.mark.parametrize("name", ["msr", "hazard", "solve", "check", "rank", "retrofit"])
-def test_a_command_and_its_twin_have_the_same_options_and_defaults(name):
-    def defaults(function):
-        parameters = inspect.signature(function).parameters.values()
-        return {p.name: 0 if p.default == "0:00" else p.default for p in parameters if p.name != "json"}
-
-    assert defaults(getattr(decisions if name.startswith("r") else app, name)) == defaults(
-        getattr(hydrorel, name)
-    )
 
 
 def test_json_is_the_twins_result_and_all_that_is_printed(cli):

@@ -17,10 +17,10 @@ from hydrorel.decisions.knapsack import knapsack
 from hydrorel.decisions.memo import Memo, OutOfStates
 from hydrorel.decisions.search import Search
 from hydrorel.decisions.strengthening import Strengthening
-from hydrorel.reliability.accumulator import no_progress
 from hydrorel.reliability.batch import Job
 from hydrorel.reliability.evaluator import Evaluation
-from hydrorel.reliability.sampling_plan import Plan
+from hydrorel.reliability.progress import no_progress
+from hydrorel.reliability.sampling_plan import SamplingPlan
 from hydrorel.reliability.states.components import Components
 from hydrorel.reliability.states.mixture import Mixture
 from hydrorel.reliability.states.random_chances import RandomChances
@@ -122,7 +122,7 @@ def test_paired_benefits_and_fresh_gains_under_dependent_chances(kind, factor):
 
     chances = of_kind(Mixture(list(map(Components, cases)), weights))
     strengthening, memo = strengthening_of(cases, weights, 4, factor, of_kind), memo_of(Chain(5))
-    plan = Plan("mc" if kind == "mc" else "hybrid", tolerance=0.005)
+    plan = SamplingPlan("mc" if kind == "mc" else "hybrid", tolerance=0.005)
     benefits = Benefits(chances, memo, strengthening, plan)
 
     def mean(*chosen):
@@ -161,7 +161,7 @@ def test_both_sides_of_a_split_state_come_from_one_random_event():
 
 def search(system, probabilities, costs, budget, limit=10**6):
     memo, strengthening = memo_of(system, limit), Strengthening(len(costs), 1)
-    benefits = Benefits(independent(probabilities), memo, strengthening, Plan())
+    benefits = Benefits(independent(probabilities), memo, strengthening, SamplingPlan())
     return Search(benefits, np.array(costs, dtype=float), budget, 0.1).run()
 
 
@@ -204,7 +204,7 @@ def test_unsolved_states_widen_the_error_bars_until_they_hold_the_truth():
     assert memo.unsolved == 4 * 9
     assert np.abs(exact - truth).max() > 0.001
     assert (np.abs(exact - truth) <= unknown).all()
-    benefits = Benefits(chances, memo, strengthening, Plan())
+    benefits = Benefits(chances, memo, strengthening, SamplingPlan())
     paired = benefits.estimate(benefits.everyone, benefits.nothing)
     assert (np.abs(paired.mean - truth) <= paired.half_width + paired.unknown).all()
     assert not (np.abs(paired.mean - truth) <= paired.half_width).all()

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from toy_systems import Chain, assert_drawn_by, brute_force, probability_tables
 
 from hydrorel.reliability.analysis import analyse
-from hydrorel.reliability.sampling_plan import Plan
+from hydrorel.reliability.sampling_plan import SamplingPlan
 from hydrorel.reliability.states.chances import pick
 from hydrorel.reliability.states.components import Components
 from hydrorel.reliability.states.mixture import Mixture
@@ -49,7 +49,9 @@ def test_a_mixture_samples_what_was_not_enumerated(cases, count):
 @given(three_cases, st.sampled_from(["full", "bnb", "hybrid", "mc"]))
 def test_every_method_takes_a_mixture(cases, method):
     mixture, _, p, q = mixed(cases)
-    statistics = analyse(mixture, Chain(3), np.array([1.0, 0]), Plan(method, tolerance=0.02)).statistics
+    statistics = analyse(
+        mixture, Chain(3), np.array([1.0, 0]), SamplingPlan(method, tolerance=0.02)
+    ).statistics
     assert statistics.mean[0] == pytest.approx(p @ q, abs=4 * statistics.standard_error[0] + 1e-9)
 
 

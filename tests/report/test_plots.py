@@ -12,7 +12,6 @@ from models import ELEVEN, TOWN, TWENTY, town
 from scipy.spatial.distance import pdist
 
 import hydrorel
-from hydrorel.report.content import content_of
 from hydrorel.report.content.layers import GOOD, HARM, SHARE_BREAKS, as_percent, graded
 from hydrorel.report.layout import lay_out
 
@@ -87,7 +86,7 @@ def test_a_scale_reads_in_grey(scale):
 
 def test_bnb_is_never_shown_as_the_answer():
     result = hydrorel.msr(ELEVEN, magnitude=7, method="bnb", target_probability=0.6, workers=1)
-    content, lower = content_of(result._subject()), result.serviceability.lower_bound
+    content, lower = result._subject().content, result.serviceability.lower_bound
     assert f"expected to deliver from {np.floor(1e4 * lower) / 1e4:.2%} to" in content.answer
     assert content.facts[0].value in content.answer
     assert "likeliest states alone" in content.facts[1].note

@@ -13,12 +13,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hydrorel.compiled import compiled
-from hydrorel.screens.graph import STRATEGIES, Graph, Remains
+from hydrorel.screens.graph import Graph, Remains
 from hydrorel.screens.maxflow import MaximumFlow
 from hydrorel.screens.pfm import PossibleFlows
 from hydrorel.screens.srm import ShortestRoutes
 
-seeds, strategies = st.integers(0, 10**6), st.sampled_from(STRATEGIES)
+seeds, strategies = st.integers(0, 10**6), st.sampled_from(["large-first", "small-first"])
 often = settings(max_examples=100)
 
 

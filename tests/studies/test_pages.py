@@ -12,7 +12,6 @@ from models import ROOT, TOWN, TWENTY, town
 
 import hydrorel
 import hydrorel.roads
-from hydrorel.report.content import content_of
 from hydrorel.report.repeat import command_line
 
 MANUAL = (ROOT / "docs/report.md").read_text("utf-8")
@@ -21,7 +20,7 @@ ROADS = VALLEY / "roads.csv", VALLEY / "trips.csv"
 
 
 def content(result):
-    return content_of(result._subject())
+    return result._subject().content
 
 
 def plots(result):

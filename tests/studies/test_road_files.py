@@ -12,7 +12,6 @@ from models import ROOT
 from road_models import FORK, FORK_TRIPS, VALLEY, VALLEY_FILES, closed, net, table, trips
 
 from hydrorel import InputError, roads
-from hydrorel.cli import roads as commands
 
 # Zones 1 to 4. The way through zone 2 is the quickest, and no link touches zone 4.
 NET = """<NUMBER OF ZONES>\t4\t\t
@@ -175,18 +174,6 @@ def test_tables_as_spreadsheets_save_them(write):
     result = roads.assign(links, trips(("Bru\u0308cke", "7", 4)).set_index(["origin", "destination"]), beta=0)
     assert result.pairs.shortest_time.to_dict() == {("Brücke", "7"): 3.5}
     assert "these count as different nodes: '7' and '007'" in result.warnings[0]
-
-
-@pytest.mark.parametrize("name", ["assign", "reliability"])
-def test_a_command_and_its_twin_have_the_same_options_and_defaults(name):
-    def defaults(function):
-        return {
-            p.name: str(p.default)
-            for p in inspect.signature(function).parameters.values()
-            if p.name != "json"
-        }
-
-    assert defaults(getattr(commands, name)) == defaults(getattr(roads, name))
 
 
 @pytest.mark.parametrize(

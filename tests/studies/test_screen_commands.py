@@ -14,7 +14,6 @@ from models import ROOT, TOWN, TWENTY
 from screens_speed import screen_of
 
 import hydrorel
-from hydrorel.cli import screens
 from hydrorel.network.node_table import read_node_table
 from hydrorel.network.reading.reader import read_network
 
@@ -24,11 +23,7 @@ QUAKE = "--repair-rate 0.1"
 
 
 @pytest.mark.parametrize("name", NAMES)
-def test_a_command_has_its_twins_options_and_prints_its_twins_result(name, cli, write):
-    command, twin = (inspect.signature(getattr(module, name)).parameters for module in (screens, hydrorel))
-    assert {option: p.default for option, p in command.items() if option != "json"} == {
-        option: "0:00" if option == "time" else p.default for option, p in twin.items()
-    }
+def test_a_command_prints_its_twins_result(name, cli, write):
     nodes = write(
         "node,region,supply_m3s,supply_m3s_drought\nJ1,west\nJ6,east\nR1,,0.03,0.01\nT1,,0.02\n", ".csv"
     )

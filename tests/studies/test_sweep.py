@@ -11,13 +11,13 @@ from models import TWENTY
 from toy_systems import Chain, brute_force, probability_tables
 
 import hydrorel
-from hydrorel.reliability.accumulator import no_progress
 from hydrorel.reliability.batch import Job
-from hydrorel.reliability.sampling_plan import Plan
+from hydrorel.reliability.progress import no_progress
+from hydrorel.reliability.sampling_plan import SamplingPlan
 from hydrorel.reliability.states.components import Components
 from hydrorel.reliability.states.mixture import Mixture
 from hydrorel.reliability.store.adaptive_sampling import System, grow
-from hydrorel.reliability.store.sample_set import Pool
+from hydrorel.reliability.store.sample_set import SampleSet
 
 QUICK = {"workers": 1, "tolerance": 0.01}
 
@@ -30,10 +30,10 @@ def test_one_pool_serves_any_chances_also_after_it_was_stored(tables):
     chances.append(Mixture(list(map(Components, tables[1:])), np.array([0.4, 0.6])))
     exact = np.array([[p @ f, p @ states.sum(axis=1)] for states, p, f in map(brute_force, tables)])
     exact[2] = [0.4, 0.6] @ exact[1:]
-    reference, plan = np.array([1.0, 0]), Plan(tolerance=0.01)
+    reference, plan = np.array([1.0, 0]), SamplingPlan(tolerance=0.01)
     cases = [(each, System(Job.watching(Chain(8), reference), 1)) for each in chances]
-    first, _ = grow(Pool.empty(8), cases[:1], plan, no_progress)
-    _, weightings = grow(Pool.from_bytes(first.to_bytes(), 8), cases, plan, no_progress)
+    first, _ = grow(SampleSet.empty(8), cases[:1], plan, no_progress)
+    _, weightings = grow(SampleSet.from_bytes(first.to_bytes(), 8), cases, plan, no_progress)
     for weighting, truth in zip(weightings, exact, strict=True):
         found = weighting.analyse(Chain(8), reference).statistics
         assert found.sampling_half_width[0] <= 0.01

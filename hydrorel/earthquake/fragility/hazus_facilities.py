@@ -4,9 +4,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from hydrorel.arrays import Floats
-
-DAMAGE_STATES = ("slight", "moderate", "extensive", "complete")
-OUT_OF_SERVICE = "extensive"
+from hydrorel.options.earthquake import DAMAGE_STATES
 
 # The medians in g, then the betas, for each damage state.
 TANKS = {

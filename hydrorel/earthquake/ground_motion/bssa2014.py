@@ -16,8 +16,6 @@ from hydrorel.arrays import Floats
 from hydrorel.earthquake.ground_motion.motion import Intensity, Motion
 
 FAULTS = ("unspecified", "strike-slip", "normal", "reverse")
-# Firm soil, like the default site of Campbell 1997.
-VS30 = 400.0
 FITTED = {"magnitude": (3.0, 8.5), "distance_km": (0.0, 300.0), "vs30": (150.0, 1500.0)}
 
 

@@ -18,9 +18,6 @@ from hydrorel.arrays import Floats
 from hydrorel.earthquake.ground_motion.motion import Intensity, Motion
 
 FAULTS = ("strike-slip", "reverse")
-SITES = ("firm-soil", "soft-rock", "hard-rock")
-# As in Kang, Lee and Zhang (2017).
-BEDROCK_DEPTH_KM = 0.45
 FITTED = {"magnitude": (5.0, 8.0), "distance_km": (3.0, 60.0)}
 # The paper gives only the total variance. This is the share between events in Boore et al. (2014), for PGV.
 BETWEEN_EVENT_SHARE = 0.28

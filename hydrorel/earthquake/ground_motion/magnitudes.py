@@ -6,9 +6,6 @@ import numpy as np
 
 from hydrorel.arrays import Floats
 
-# As in Kang, Lee and Zhang (2017).
-RANGE = (6.0, 8.5)
-SLOPE = 0.76
 # Several short rules and not one long one, because some models have a kink or a threshold.
 _PANELS, _POINTS_PER_PANEL = 8, 4
 

@@ -1,16 +1,17 @@
 """Reading a model through EPANET's own parser, so that the hydraulics are the owner's."""
 
 import os
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias
+from typing import Any
 
 import numpy as np
 
 from hydrorel.arrays import Floats
 from hydrorel.epanet import codes
 from hydrorel.epanet.project import Project
-from hydrorel.errors import InputError, check_choice, some_of
+from hydrorel.errors import InputError, some_of
 from hydrorel.network.model import Emitters, Network, PressureDemand
 from hydrorel.network.moment import at_time, seconds_of
 from hydrorel.network.opening import open_project
@@ -18,15 +19,10 @@ from hydrorel.network.outages import Outage, with_outage
 from hydrorel.network.power_pumps import PowerPumps
 from hydrorel.network.reading.source import Source, prepare
 from hydrorel.network.units import PSI_M, Units
+from hydrorel.options.types import Model
 from hydrorel.tables.encodings import can_decode, check_encoding, guess_encoding
 from hydrorel.tables.files import read_bytes
 
-if TYPE_CHECKING:
-    from wntr.network import WaterNetworkModel
-
-Model: TypeAlias = "str | os.PathLike[str] | WaterNetworkModel"
-
-TANK_STATES = ("model", "empty")
 _HEADLOSS_LAWS = ("H-W", "D-W", "C-M")
 
 
@@ -34,13 +30,18 @@ def read_network(
     model: Model, encoding: str | None = None, time: float | str = 0, tanks: str = "model"
 ) -> Network:
     check_encoding(encoding)
-    check_choice("--tanks", tanks, TANK_STATES)
     seconds = seconds_of(time)
     source = _read_source(model, encoding)
     if seconds:
         source = at_time(source, seconds)
     network = _with_stalled_pumps_off(parse_network(source, seconds))
     return with_outage(network, Outage(tanks=frozenset(network.tanks.values() if tanks == "empty" else ())))
+
+
+def read_as_asked(model: Model, options: Mapping[str, Any]) -> Network:
+    return read_network(
+        model, **{name: options[name] for name in ("encoding", "time", "tanks") if name in options}
+    )
 
 
 def _with_stalled_pumps_off(network: Network) -> Network:

@@ -1,4 +1,4 @@
-"""Adding states to a pool until it supports every case that is asked of it."""
+"""Adding states to a sample set until it supports every case that is asked of it."""
 
 import math
 from collections.abc import Sequence
@@ -7,22 +7,22 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from hydrorel.arrays import Floats, Ints
-from hydrorel.reliability.accumulator import Progress
 from hydrorel.reliability.analysis import states_to_enumerate
 from hydrorel.reliability.batch import Batch, Job
 from hydrorel.reliability.batch_sizes import batch_size, draw_size
-from hydrorel.reliability.sampling_plan import FEWEST_SAMPLES, REPLICATES, Plan
+from hydrorel.reliability.progress import Progress
+from hydrorel.reliability.sampling_plan import FEWEST_SAMPLES, REPLICATES, SamplingPlan
 from hydrorel.reliability.states.mixture import Mixture
 from hydrorel.reliability.states.sampling import Stream, shares, sobol_stream
 from hydrorel.reliability.statistics.error_bars import RULE_OF_THREE, summarise
 from hydrorel.reliability.store.control_variate import Guess, likely_singles
 from hydrorel.reliability.store.importance_sampling import Target, Weighting
-from hydrorel.reliability.store.sample_set import Draw, Pool, SparseStates
+from hydrorel.reliability.store.sample_set import Draw, SampleSet, SparseStates
 from hydrorel.reliability.workers.processes import Workers, run_batches
 
 # Below this effective sample size, the error bars themselves cannot be trusted.
 _FEWEST_EFFECTIVE = 0.75 * FEWEST_SAMPLES
-# A pool that is worth this share of --max-states counts as having spent it.
+# A sample set that is worth this share of --max-states counts as having spent it.
 _NEARLY_ALL = 0.95
 
 
@@ -47,23 +47,23 @@ class _Source:
 
 
 def grow(
-    pool: Pool, cases: Sequence[tuple[Mixture, System]], plan: Plan, progress: Progress
-) -> tuple[Pool, list[Weighting]]:
+    sample_set: SampleSet, cases: Sequence[tuple[Mixture, System]], plan: SamplingPlan, progress: Progress
+) -> tuple[SampleSet, list[Weighting]]:
     """The case that is furthest from the tolerance draws next, and all cases use what it draws."""
     distinct: list[Mixture] = []
     for chances, _ in cases:
         if not any(map(chances.same_as, distinct)):
             distinct.append(chances)
-            pool = pool.with_enumerated(_likeliest(chances, plan))
+            sample_set = sample_set.with_enumerated(_likeliest(chances, plan))
     severity = cases[0][1].job.evaluator.severity()
-    sources = [_Source(Target(chances, pool, severity, plan), []) for chances in distinct]
+    sources = [_Source(Target(chances, sample_set, severity, plan), []) for chances in distinct]
     owners = [next(s for s in sources if s.target.chances.same_as(chances)) for chances, _ in cases]
     for source, (_, system) in zip(owners, cases, strict=True):
         source.systems += [] if system in source.systems else [system]
     # Of cases that nothing supports yet, the most damaged is the widest, and so helps the others most.
     sources.sort(key=lambda source: source.target.chances.marginal.probabilities[:, 0].sum())
 
-    growth = _Growth(pool, plan, progress)
+    growth = _Growth(sample_set, plan, progress)
     if any(source.target.probability for source in sources):
         growth.learn_guess(sources[0], severity)
     # New samples change every weight, so it ends only when one pass finds all cases served.
@@ -71,11 +71,11 @@ def grow(
         while lacking:
             growth.draw_for(*max(lacking.items(), key=lambda item: item[1]))
             lacking = growth.lacking(list(lacking))
-    weightings = {source: source.target.weighting(growth.pool, growth.guess) for source in sources}
-    return growth.pool, [weightings[source] for source in owners]
+    weightings = {source: source.target.weighting(growth.sample_set, growth.guess) for source in sources}
+    return growth.sample_set, [weightings[source] for source in owners]
 
 
-def _likeliest(chances: Mixture, plan: Plan) -> SparseStates:
+def _likeliest(chances: Mixture, plan: SamplingPlan) -> SparseStates:
     changes, size = states_to_enumerate(chances, plan), draw_size(len(chances.marginal))
     starts = range(0, max(len(changes), 1), size)
     return SparseStates.join(
@@ -84,8 +84,8 @@ def _likeliest(chances: Mixture, plan: Plan) -> SparseStates:
 
 
 class _Growth:
-    def __init__(self, pool: Pool, plan: Plan, progress: Progress) -> None:
-        self.pool = pool
+    def __init__(self, sample_set: SampleSet, plan: SamplingPlan, progress: Progress) -> None:
+        self.sample_set = sample_set
         self._plan = plan
         self._progress = progress
         self._done = 0
@@ -101,7 +101,7 @@ class _Growth:
         lacking = {}
         for source in sources:
             if source.target.probability and source.drawn < (room := self._room(source)):
-                weighting = source.target.weighting(self.pool, self.guess)
+                weighting = source.target.weighting(self.sample_set, self.guess)
                 width = self._half_width(weighting, source.systems)
                 worth = min(weighting.effective_samples, RULE_OF_THREE / weighting.unseen_share)
                 if width > self._plan.tolerance and worth < _NEARLY_ALL * room:
@@ -109,14 +109,14 @@ class _Growth:
         return lacking
 
     def draw_for(self, source: _Source, half_width: float) -> None:
-        plan, target, draws = self._plan, source.target, list(self.pool.draws)
+        plan, target, draws = self._plan, source.target, list(self.sample_set.draws)
         if not source.drawn:
             source.place = len(draws)
             generators = np.random.default_rng([plan.seed, source.place + 1]).spawn(REPLICATES)
             source.streams = [
                 sobol_stream(target.remainder, len(target.chances.marginal), rng) for rng in generators
             ]
-            nothing = SparseStates(self.pool.enumerated.matrix[:0])
+            nothing = SparseStates(self.sample_set.enumerated.matrix[:0])
             draws.append(Draw(target.chances, target.probability, nothing, np.empty(0, dtype=np.int64)))
             wanted = FEWEST_SAMPLES
         else:
@@ -133,7 +133,7 @@ class _Growth:
         draws[source.place] = replace(
             draw, states=SparseStates.join([draw.states, *parts]), replicates=replicates
         )
-        self.pool, source.drawn = replace(self.pool, draws=tuple(draws)), wanted
+        self.sample_set, source.drawn = replace(self.sample_set, draws=tuple(draws)), wanted
 
     def _room(self, source: _Source) -> int:
         """Earlier cases may have enumerated any number of states, at no cost to this one."""
@@ -145,8 +145,8 @@ class _Growth:
             return 1 + weighting.unseen_share
         widths = []
         for system in systems:
-            enumerated = self._performance(system, self.pool.enumerated, weighting.enumerated)
-            sampled = self._performance(system, self.pool.samples, weighting.samples)
+            enumerated = self._performance(system, self.sample_set.enumerated, weighting.enumerated)
+            sampled = self._performance(system, self.sample_set.samples, weighting.samples)
             reference = system.job.reference[:1]
             evidence = weighting.evidence(enumerated, sampled, reference)
             statistics = summarise(evidence, reference, (np.zeros(1), np.ones(1)), np.zeros(1))

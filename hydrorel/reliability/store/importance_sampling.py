@@ -1,4 +1,4 @@
-"""What a pool's states are worth under one set of chances."""
+"""What a sample set's states are worth under one set of chances."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -7,16 +7,17 @@ from functools import cached_property
 import numpy as np
 
 from hydrorel.arrays import Floats, Ints
-from hydrorel.reliability.accumulator import Analysis, Progress, Run, no_progress
+from hydrorel.reliability.accumulator import Accumulator, Analysis
 from hydrorel.reliability.batch import Batch, Job
 from hydrorel.reliability.evaluator import Evaluation, Evaluator
-from hydrorel.reliability.sampling_plan import REPLICATES, Plan
+from hydrorel.reliability.progress import Progress, no_progress
+from hydrorel.reliability.sampling_plan import REPLICATES, SamplingPlan
 from hydrorel.reliability.states.mixture import Mixture
 from hydrorel.reliability.states.sampling import SOBOL_DIMENSIONS
 from hydrorel.reliability.statistics.error_bars import RULE_OF_THREE, Evidence
 from hydrorel.reliability.statistics.tally import Tally
 from hydrorel.reliability.store.control_variate import Guess, calibrate
-from hydrorel.reliability.store.sample_set import Pool, SparseStates
+from hydrorel.reliability.store.sample_set import SampleSet, SparseStates
 from hydrorel.reliability.workers.processes import Workers
 
 # Samples that together weigh less than this share are not worth reading.
@@ -28,43 +29,43 @@ _PROBES_PER_TOLERANCE, _PROBE_LIMITS, _PROBES_AT_ONCE = 8, (4096, 65_536), 1024
 
 
 class Target:
-    """Chances that a pool is to serve. The pool's enumerated states must stay as they are."""
+    """Chances that a sample set is to serve. The pool's enumerated states must stay as they are."""
 
-    def __init__(self, chances: Mixture, pool: Pool, severity: Floats, plan: Plan) -> None:
+    def __init__(self, chances: Mixture, sample_set: SampleSet, severity: Floats, plan: SamplingPlan) -> None:
         self.chances = chances
         self._plan = plan
-        logs = pool.enumerated.log_probability(chances)
+        logs = sample_set.enumerated.log_probability(chances)
         possible = np.flatnonzero(chances.can_occur(logs))
         self.enumerated = possible[np.argsort(-logs[possible], kind="stable")]
         self.enumerated_weights = np.exp(logs[self.enumerated] - chances.log_likeliest)
         self.exhaustive = len(possible) == chances.marginal.state_count
-        changes = (chances.marginal.as_changes(s) for s in pool.enumerated.in_batches(self.enumerated))
+        changes = (chances.marginal.as_changes(s) for s in sample_set.enumerated.in_batches(self.enumerated))
         self.remainder = chances.remainder(severity, [each for part in changes for each in part])
         self.probability = 0.0 if self.exhaustive else self.remainder.probability
 
-    def weighting(self, pool: Pool, guess: Guess | None) -> "Weighting":
-        weights = pool.weights(self.chances) if self.probability else np.zeros(0)
+    def weighting(self, sample_set: SampleSet, guess: Guess | None) -> "Weighting":
+        weights = sample_set.weights(self.chances) if self.probability else np.zeros(0)
         rows = np.flatnonzero(weights > _NEGLIGIBLE_SHARE * weights.sum() / max(len(weights), 1))
         # In a random order, so that the first samples are a fair part of the whole.
         rows = np.random.default_rng(0).permutation(rows)
         weights = weights[rows] / weights[rows].mean() if len(rows) else np.zeros(0)
         control = np.zeros_like(weights)
         if guess and len(rows) and self.probability > _WORTH_A_CONTROL:
-            listed = guess(pool.enumerated)[self.enumerated] * self.enumerated_weights
+            listed = guess(sample_set.enumerated)[self.enumerated] * self.enumerated_weights
             mean = guess.mean(self.chances) - listed.sum() * np.exp(self.chances.log_likeliest)
-            weights, control = calibrate(weights, guess(pool.samples)[rows] - mean / self.probability)
-        unseen = self._unseen_share(pool) if self.probability else 0.0
+            weights, control = calibrate(weights, guess(sample_set.samples)[rows] - mean / self.probability)
+        unseen = self._unseen_share(sample_set) if self.probability else 0.0
         described = self.chances, self.enumerated, self.enumerated_weights, self.exhaustive, self.probability
-        return Weighting(pool, *described, rows, weights, control, unseen)
+        return Weighting(sample_set, *described, rows, weights, control, unseen)
 
-    def _unseen_share(self, pool: Pool) -> float:
+    def _unseen_share(self, sample_set: SampleSet) -> float:
         """The rule of three for unequal weights: the most probability that three samples are expected in.
 
         The weights of the samples cannot show states that the draws hardly ever reach, so fresh states of
         these chances are asked. They are never solved.
         """
         probes, log_probability = self._probes
-        log_counts = pool.log_density(probes) - log_probability + np.log(self.probability / len(probes))
+        log_counts = sample_set.log_density(probes) - log_probability + np.log(self.probability / len(probes))
         counts = np.sort(np.exp(np.minimum(log_counts, 100)))
         reached = np.cumsum(counts)
         whole = int(np.searchsorted(reached, RULE_OF_THREE))
@@ -87,13 +88,13 @@ class Target:
 
 @dataclass(frozen=True, eq=False)
 class Weighting:
-    pool: Pool
+    sample_set: SampleSet
     chances: Mixture
-    enumerated: Ints  # rows of the pool's enumerated states, the likeliest first
+    enumerated: Ints  # rows of the sample set's enumerated states, the likeliest first
     enumerated_weights: Floats
     exhaustive: bool
     probability: float  # of the other states
-    samples: Ints  # rows of the pool's samples
+    samples: Ints  # rows of the sample set's samples
     weights: Floats  # 1 on average
     control: Floats
     unseen_share: float
@@ -127,22 +128,24 @@ class Weighting:
         workers: Workers = 1,
         progress: Progress = no_progress,
     ) -> Analysis:
-        run = Run(self.chances, Job.watching(evaluator, reference, watch), workers, progress)
-        run.enumerate(self.pool.enumerated.in_batches(self.enumerated, run.batch_size), len(self.enumerated))
+        totals = Accumulator(self.chances, Job.watching(evaluator, reference, watch), workers, progress)
+        totals.enumerate(
+            self.sample_set.enumerated.in_batches(self.enumerated, totals.batch_size), len(self.enumerated)
+        )
         if len(self.samples):
-            run.start_sampling(REPLICATES, self.probability)
-            run.add_samples(self._batches(run.batch_size), len(self.samples))
-            run.evidence = replace(run.evidence, unseen_count=self.unseen_share * len(self.samples))
-        return replace(run.analysis(), effective_samples=self.effective_samples)
+            totals.start_sampling(REPLICATES, self.probability)
+            totals.add_samples(self._batches(totals.batch_size), len(self.samples))
+            totals.evidence = replace(totals.evidence, unseen_count=self.unseen_share * len(self.samples))
+        return replace(totals.analysis(), effective_samples=self.effective_samples)
 
     @property
     def _by_replicate(self) -> list[Ints]:
-        replicates = self.pool.replicates[self.samples]
+        replicates = self.sample_set.replicates[self.samples]
         return [np.flatnonzero(replicates == replicate) for replicate in range(REPLICATES)]
 
     def _batches(self, size: int) -> Iterator[Batch]:
         for replicate, places in enumerate(self._by_replicate):
             for first in range(0, len(places), size):
                 some = places[first : first + size]
-                states = self.pool.samples.dense(self.samples[some])
+                states = self.sample_set.samples.dense(self.samples[some])
                 yield Batch(states, self.weights[some], replicate, self.control[some])

@@ -71,19 +71,19 @@ class Draw:
 
 
 @dataclass(frozen=True, eq=False)
-class Pool:
+class SampleSet:
     enumerated: SparseStates
     draws: tuple[Draw, ...] = ()
-    # The first draw is what its chances give with no pool, so a rerun of them can be that run again.
+    # The first draw is what its chances give with no sample set, so a rerun of them can be that run again.
     first_is_plain: bool = False
 
     @classmethod
-    def empty(cls, components: int) -> "Pool":
+    def empty(cls, components: int) -> "SampleSet":
         return cls(SparseStates.of(np.empty((0, components), dtype=np.uint8)))
 
-    def with_enumerated(self, states: SparseStates) -> "Pool":
+    def with_enumerated(self, states: SparseStates) -> "SampleSet":
         new = SparseStates(states.matrix[np.flatnonzero(~self.lists(states))])
-        return Pool(SparseStates.join([self.enumerated, new]), self.draws, self.first_is_plain)
+        return SampleSet(SparseStates.join([self.enumerated, new]), self.draws, self.first_is_plain)
 
     def lists(self, states: SparseStates) -> Flags:
         enumerated = set(self.enumerated.keys)
@@ -128,7 +128,7 @@ class Pool:
         return file.getvalue()
 
     @classmethod
-    def from_bytes(cls, data: bytes, components: int) -> "Pool":
+    def from_bytes(cls, data: bytes, components: int) -> "SampleSet":
         with np.load(io.BytesIO(data), allow_pickle=False) as file:
             arrays = dict(file)
 

@@ -1,4 +1,4 @@
-"""Running batches through a store: only the states that it lacks are solved, each once."""
+"""Computing batches through a store: only the states that it lacks are solved, each once."""
 
 import itertools
 from collections import deque
@@ -29,7 +29,7 @@ class Recording(Protocol):
         ...
 
 
-class StoredRuns:
+class StoredWorkers:
     def __init__(self, store: Store, recording: Recording, workers: Workers) -> None:
         self.store = store
         self.recording = recording

@@ -1,4 +1,4 @@
-"""Running batches on a Dask cluster. The job travels in memory, so workers need no shared disk."""
+"""Computing batches on a Dask cluster. The job travels in memory, so workers need no shared disk."""
 
 import contextlib
 import importlib.metadata

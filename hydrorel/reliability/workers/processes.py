@@ -1,4 +1,4 @@
-"""Running batches of states, in this process or in a pool, with the same results in the same order."""
+"""Computing batches of states, in this process or in a pool, with the same results in the same order."""
 
 import contextlib
 import functools

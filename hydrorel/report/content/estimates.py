@@ -11,8 +11,7 @@ from hydrorel.report import text
 from hydrorel.report.content.parts import Axis, Chart, Column, Fact, Series
 from hydrorel.report.content.records import Records, chance
 from hydrorel.report.subject import Subject
-from hydrorel.report.text import Document, is_biased
-from hydrorel.studies.msr.summary import method_in_words, span_of_shares
+from hydrorel.report.text import Document, is_biased, method_in_words, span_of_shares
 
 DELIVERED = "Share of demand delivered"
 AT_MOST = Axis("Chance of this or less", percent=True, limits=(0, 1.02))
@@ -79,7 +78,7 @@ def convergence(document: Document, what: str = "Expected share delivered", perc
     states, mean, low, high = (points[key] for key in ("states", "mean", "interval_low", "interval_high"))
     series = [
         Series("Certain bounds", states, None, points["lower_bound"], points["upper_bound"], colour=-1),
-        Series("Estimate", states, mean, style="line" if len(states) > 1 else "points"),
+        Series("WeighedResult", states, mean, style="line" if len(states) > 1 else "points"),
     ]
     sampled = states > document["states_enumerated"]
     note = "The likeliest states come first, one by one."

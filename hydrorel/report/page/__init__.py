@@ -14,7 +14,6 @@ from markupsafe import Markup, escape
 
 from hydrorel.network.inp_text import split_lines
 from hydrorel.report import repeat
-from hydrorel.report.content import content_of
 from hydrorel.report.content.parts import Column
 from hydrorel.report.page.live_map import bokeh_script, map_data
 from hydrorel.report.page.pictures import chart_picture, map_picture
@@ -27,7 +26,7 @@ _ROWS_KEPT, _ROWS_SHOWN, _MAPS_PRINTED = 200, 10, 2
 
 
 def as_html(subject: Subject, file_names: Sequence[str], manifest: str) -> bytes:
-    content, document = content_of(subject), subject.document
+    content, document = subject.content, subject.document
     scripts, drawn = [_asset("tables.js")], {}
     if content.layers:
         sketch, node_ids = Sketch.of(subject), subject.network.node_ids

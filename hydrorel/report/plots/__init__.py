@@ -6,7 +6,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hydrorel.errors import InputError, check_choice
-from hydrorel.report.content import content_of
 from hydrorel.report.content.estimates import cdf
 from hydrorel.report.plots.charts import draw_chart
 from hydrorel.report.plots.maps import draw_map
@@ -31,7 +30,7 @@ def new_axes(inches: tuple[float, float]) -> Axes:
 
 
 def plot(subject: Subject, kind: str | None, ax: Axes | None, of: str | None) -> Figure:
-    content = content_of(subject)
+    content = subject.content
     layers, charts = (
         {each.name: each for each in content.layers},
         {each.kind: each for each in content.charts},

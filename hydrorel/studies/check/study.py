@@ -1,75 +1,40 @@
 """What a modeller should know about a model before a study."""
 
-from dataclasses import dataclass
+from typing import Unpack
 
 import numpy as np
-import pandas as pd
 
 from hydrorel.earthquake.pipe_table import read_pipe_table
 from hydrorel.epanet import codes
 from hydrorel.errors import SolveError
-from hydrorel.hydraulics.settings import choose_settings, no_demand_message
+from hydrorel.hydraulics.settings import no_demand_message, settings_as_asked
 from hydrorel.hydraulics.solver import Solver
 from hydrorel.network.drawing import Drawing
 from hydrorel.network.geography import read_map
 from hydrorel.network.model import Network
-from hydrorel.network.reading.reader import Model, read_network
+from hydrorel.network.reading.reader import read_as_asked
+from hydrorel.options.types import Model
+from hydrorel.studies.check.options import CHECK, CheckOptions
+from hydrorel.studies.check.result import CheckResult
 from hydrorel.studies.common.intact_network import node_table, solve_baseline
-from hydrorel.studies.common.request import Call
-from hydrorel.studies.common.result import FilePath, NetworkResult, by_id, check_out, deliver
-from hydrorel.studies.solve.summary import check_summary
-from hydrorel.tables.cells import Table
+from hydrorel.studies.common.request import Request
+from hydrorel.studies.common.result import by_id, check_out, deliver
 
 _SOURCE_KINDS = {codes.JUNCTION: "inflow", codes.RESERVOIR: "reservoir", codes.TANK: "tank"}
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class CheckResult(NetworkResult):
-    """A model's size and state. `serviceability` is None if there is no demand or no solution."""
-
-    pipes: int
-    junctions: int
-    reservoirs: int
-    tanks: int
-    pumps: int
-    valves: int
-    pipe_length_m: float
-    flow_units: str
-    pressure_units: str
-    headloss: str
-    encoding: str
-    nodes_with_coordinates: int
-    coordinates: str
-    sources: dict[str, str]
-    demand_m3s: float
-    serviceability: float | None
-    short_nodes: pd.DataFrame
-
-    def __str__(self) -> str:
-        return check_summary(self.to_dict(), self._network.units)
-
-
-def check(
-    model: Model,
-    *,
-    pipes: "Table | None" = None,
-    required_pressure: float | None = None,
-    time: float | str = 0,
-    tanks: str = "model",
-    encoding: str | None = None,
-    out: FilePath | None = None,
-) -> CheckResult:
-    """Read a model, and a pipe table if one is given, and solve it intact. The options are those of `msr`."""
-    call = Call.of("check", locals())
-    check_out(CheckResult, out, model, pipes)
-    network = read_network(model, encoding, time, tanks)
-    table = read_pipe_table(pipes, network)
+@CHECK
+def check(model: Model, **options: Unpack[CheckOptions]) -> CheckResult:
+    request = Request.of(CHECK, options, model=model)
+    check_out(CheckResult, request)
+    network = read_as_asked(model, options)
+    table = read_pipe_table(options["pipes"], network)
     serviceability, short_nodes = None, by_id("node", (), {})
     assumptions, warnings = [], list(network.warnings)
     if network.total_demand_m3s == 0:
         warnings.append(no_demand_message(network))
     else:
-        settings = choose_settings(network, required_pressure=required_pressure)
+        settings = settings_as_asked(network, options)
         try:
             baseline = solve_baseline(network, settings, Solver(network, settings))
         except SolveError as error:
@@ -102,10 +67,10 @@ def check(
         demand_m3s=network.total_demand_m3s,
         serviceability=serviceability,
         short_nodes=short_nodes,
-        _call=call,
+        _request=request,
         _network=network,
     )
-    deliver(result, out)
+    deliver(result)
     return result
 
 

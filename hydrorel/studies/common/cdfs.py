@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from hydrorel.errors import InputError
+from hydrorel.options.types import Names
 from hydrorel.reliability.accumulator import Analysis
-from hydrorel.studies.common.ids import Names, listed
+from hydrorel.studies.common.ids import listed
 from hydrorel.studies.common.quantities import Quantities
 
 # Each quantity's unit, as in the names of its other figures.

@@ -2,29 +2,25 @@
 
 import contextlib
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
-from hydrorel.errors import InputError, check_count
+from hydrorel.errors import InputError
 from hydrorel.reliability.workers.cluster import connect
 from hydrorel.reliability.workers.processes import Workers, default_workers, start_early
-from hydrorel.studies.common.result import FilePath
-
-# An address, or a dask.distributed Client.
-Scheduler: TypeAlias = Any
 
 
-class Running:
+class Computing:
     """Made before any work, so that a bad option is refused at once."""
 
-    def __init__(self, workers: int | None, scheduler: Scheduler, store: FilePath | None = None) -> None:
+    def __init__(self, options: Mapping[str, Any]) -> None:
+        workers, scheduler, store = options["workers"], options["scheduler"], options.get("store")
         if scheduler is not None and workers is not None:
             raise InputError("Under --scheduler the cluster has the workers. Leave --workers out.")
         if store is not None and not (isinstance(store, str | os.PathLike) and os.fspath(store)):
             raise InputError(f"--store must name a folder, not {store!r}.")
         self.processes = default_workers() if workers is None else workers
-        check_count("--workers", self.processes, 1)
         self.store = None if store is None else Path(store)
         self._scheduler = scheduler
 

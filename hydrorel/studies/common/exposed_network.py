@@ -17,14 +17,15 @@ from hydrorel.hydraulics.settings import HydraulicSettings
 from hydrorel.hydraulics.solver import Solver
 from hydrorel.network.model import Network
 from hydrorel.reliability.accumulator import Analysis
-from hydrorel.reliability.sampling_plan import Plan
+from hydrorel.reliability.sampling_plan import SamplingPlan
 from hydrorel.reliability.store.database import Store
 from hydrorel.reliability.store.reuse import Question, Replay
-from hydrorel.reliability.store.stored_workers import StoredRuns
+from hydrorel.reliability.store.stored_workers import StoredWorkers
 from hydrorel.reliability.witnesses import Witnesses
 from hydrorel.reliability.workers.processes import Workers
 from hydrorel.report import text
 from hydrorel.studies.common.cdfs import Cdfs
+from hydrorel.studies.common.hazard_tables import facility_hazard, pipe_hazard
 from hydrorel.studies.common.intact_network import (
     Baseline,
     damage_assumption,
@@ -32,13 +33,12 @@ from hydrorel.studies.common.intact_network import (
     solve_baseline,
 )
 from hydrorel.studies.common.recording import HydraulicRecording, identity, outage_codes
-from hydrorel.studies.common.weighed_result import accuracy_warnings, how_estimated, unsolved_warnings
-from hydrorel.studies.hazard.study import facility_hazard, pipe_hazard
-from hydrorel.studies.msr.result import Figures, unsolved_table
+from hydrorel.studies.common.service_figures import Figures, unsolved_table
+from hydrorel.studies.common.weighed_result import accuracy_warnings, how_weighed, unsolved_warnings
 
 
 @dataclass(frozen=True, eq=False)
-class Case:
+class ExposedNetwork:
     damage: Damage
     evaluator: HydraulicEvaluator
     baseline: Baseline
@@ -46,7 +46,7 @@ class Case:
     @classmethod
     def solved(
         cls, network: Network, damage: Damage, settings: HydraulicSettings, theta: float = 0
-    ) -> "Case":
+    ) -> "ExposedNetwork":
         """The model is closed again after its intact solve, as a sweep holds many cases."""
         baseline, native = solve_baseline(network, settings, Solver(network, settings)), None
         if settings.engine == "native":
@@ -58,12 +58,12 @@ class Case:
             damage, theta
         )
 
-    def under(self, damage: Damage, theta: float) -> "Case":
+    def under(self, damage: Damage, theta: float) -> "ExposedNetwork":
         """The same hydraulics under another earthquake."""
         outages = {facility.name: facility.outage for facility in damage.facilities}
         return replace(self, damage=damage, evaluator=replace(self.evaluator, theta=theta, outages=outages))
 
-    def on_epanet(self) -> "Case":
+    def on_epanet(self) -> "ExposedNetwork":
         if self.evaluator.native is None:
             return self
         settings = replace(self.evaluator.settings, engine="epanet")
@@ -109,16 +109,16 @@ class Case:
         return Store.open(folder, identity(self.evaluator), self.recording.origin, durable)
 
     def question(self, store: Store, workers: Workers) -> Question:
-        runs = StoredRuns(store, self.recording, workers)
+        stored = StoredWorkers(store, self.recording, workers)
         family = json.dumps([outage_codes(facility.outage) for facility in self.damage.facilities])
-        return Question(self.damage.chances, self.evaluator, self.intact, runs, family)
+        return Question(self.damage.chances, self.evaluator, self.intact, stored, family)
 
     def in_words(self, state: States) -> str:
         return text.damage(self.evaluator.describe(state), 10)
 
     def msr_fields(
         self,
-        plan: Plan,
+        plan: SamplingPlan,
         analysis: Analysis,
         replay: Replay,
         cdf_names: list[str],
@@ -137,7 +137,7 @@ class Case:
                 *accuracy_warnings(plan, analysis, float(self.intact[0])),
                 *unsolved_warnings(self.in_words, analysis),
             ],
-            **how_estimated(plan, analysis),
+            **how_weighed(plan, analysis),
             **self.how_solved(analysis.witnesses, analysis.statistics.states_solved, checked),
             "theta": theta,
             "serviceability": figures.serviceability(),

@@ -1,9 +1,8 @@
 """Options that name several things."""
 
 from collections.abc import Collection, Iterable
-from typing import TypeAlias
 
-Names: TypeAlias = str | Iterable[str] | None
+from hydrorel.options.types import Names
 
 
 def listed(names: Names, whole: Collection[str]) -> list[str]:

@@ -57,7 +57,7 @@ def solve_baseline(network: Network, settings: HydraulicSettings, solver: Solver
 
 
 def damage_assumption(settings: HydraulicSettings) -> str:
-    fraction = Fraction(settings.leak_ratio).limit_denominator(12)
+    fraction = Fraction(float(settings.leak_ratio)).limit_denominator(12)
     ratio = str(fraction) if float(fraction) == settings.leak_ratio else f"{settings.leak_ratio:g}"
     return f"A leak is a hole of {ratio} of the diameter. A break drains both ends; no valve is shut."
 

@@ -1,13 +1,14 @@
 """How hydraulic states stand in a store, and what ties the store to a network."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
 from hydrorel.arrays import Floats, Ints, States
+from hydrorel.errors import flag
 from hydrorel.hydraulics.evaluator import HydraulicEvaluator, is_served
 from hydrorel.hydraulics.quantities import side_by_side
 from hydrorel.network.inp_text import split_lines
@@ -18,6 +19,7 @@ from hydrorel.reliability.batch import Job
 # The order is part of the store's format. Who is served depends on theta, and is worked out on reading.
 _ROW = ("serviceability", "delivered", "water_lost", "negative_pressure", "flow", "pressure", "isolated")
 SERVICE = _ROW[:2]
+_FIRST_SETTINGS = ("pressure_demand", "engine", "leak_ratio")
 _NOT_HYDRAULIC = (
     b"",
     b"[TITLE]",
@@ -41,7 +43,13 @@ def identity(evaluator: HydraulicEvaluator) -> dict[str, str]:
         if settings.engine == "wntr"
         else "epanet",  # which the native engine stands in for
         "--required-pressure": repr(law.required_m),
-        "--leak-ratio": repr(settings.leak_ratio),
+        "--leak-ratio": repr(float(settings.leak_ratio)),
+        # Any later option counts where it is not at its default, so that older stores still match.
+        **{
+            flag(field.name): str(value)
+            for field in fields(settings)
+            if field.name not in _FIRST_SETTINGS and (value := getattr(settings, field.name)) != field.default
+        },
         "model's checksum": hashlib.sha256(text).hexdigest()[:24],
     }
 

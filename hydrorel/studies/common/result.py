@@ -1,12 +1,11 @@
 """What every result shares: its JSON document, its files, its plots and its warnings."""
 
 import math
-import os
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, is_dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -15,16 +14,15 @@ from hydrorel.errors import HydrorelWarning
 from hydrorel.hydraulics.audit import Audit
 from hydrorel.network.model import Network
 from hydrorel.report import outputs
-from hydrorel.report.brief import brief
+from hydrorel.report.content.parts import Content
 from hydrorel.report.subject import Subject
-from hydrorel.report.text import printable
-from hydrorel.studies.common.request import Call
+from hydrorel.report.text import Document, count, is_biased, printable
+from hydrorel.studies.common.request import Request
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-FilePath: TypeAlias = str | os.PathLike[str]
 
 FORMAT = 1
 
@@ -36,9 +34,11 @@ class Result:
     model: str
     assumptions: list[str]
     warnings: list[str]
-    _call: Call
+    _request: Request
 
     _CSV_TABLES: ClassVar[tuple[str, ...]] = ()
+    # Of the tables whose file is not named after them.
+    _FILE_STEMS: ClassVar[Mapping[str, str]] = {}
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON document. A value that does not exist is None."""
@@ -60,11 +60,29 @@ class Result:
 
     def __repr__(self) -> str:
         light = {name: _plain(v) if is_dataclass(v) else v for name, v in _public(self).items()}
-        return printable(f"<{type(self).__name__} of {self.model}: {brief(self._call.command, light)}>")
+        words = self._in_brief(light)
+        if is_biased(light):
+            words += " in the likeliest states alone"
+        if self.warnings:
+            words += f"; {count(len(self.warnings), 'warning')}"
+        return printable(f"<{type(self).__name__} of {self.model}: {words}>")
+
+    def _in_brief(self, document: Document) -> str:
+        """The document's tables are still DataFrames, since turning a large one into JSON is slow."""
+        raise NotImplementedError
+
+    def _page(self, subject: Subject) -> Content:
+        raise NotImplementedError
+
+    @classmethod
+    def _tables_by_stem(cls) -> dict[str, str]:
+        return {cls._FILE_STEMS.get(name, name): name for name in cls._CSV_TABLES}
 
     def _subject(self) -> Subject:
-        call, network, cdf = self._call, getattr(self, "_network", None), getattr(self, "cdf", None)
-        return Subject(call.command, call.arguments, call.hashes, self.to_dict(), network, cdf)
+        request, network, cdf = self._request, getattr(self, "_network", None), getattr(self, "cdf", None)
+        return Subject(
+            request.command, request.arguments, request.hashes, self.to_dict(), network, self._page, cdf
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -83,18 +101,19 @@ class SolvedByEngine(NetworkResult):
     audit: Audit
 
 
-def check_out(kind: type[Result], out: FilePath | None, *inputs: object) -> None:
-    if out is not None:
-        outputs.check_folder(Path(out), kind._CSV_TABLES, issubclass(kind, NetworkResult), inputs)
+def check_out(kind: type[Result], request: Request, *more_inputs: object) -> None:
+    if (out := request.arguments["out"]) is not None:
+        mapped = issubclass(kind, NetworkResult)
+        outputs.check_folder(Path(out), kind._tables_by_stem(), mapped, (*request.files, *more_inputs))
 
 
-def deliver(result: Result, out: FilePath | None) -> None:
+def deliver(result: Result) -> None:
     """Write the files, then warn: a warning may be set to raise."""
-    if out is not None:
-        tables = {name: getattr(result, name) for name in result._CSV_TABLES}
+    if (out := result._request.arguments["out"]) is not None:
+        tables = {stem: (name, getattr(result, name)) for stem, name in result._tables_by_stem().items()}
         result.warnings.extend(outputs.write_results(Path(out), result._subject(), tables))
     for message in result.warnings:
-        warnings.warn(printable(message), HydrorelWarning, stacklevel=3)
+        warnings.warn(printable(message), HydrorelWarning, stacklevel=4)
 
 
 def by_id(kind: str, ids: tuple[str, ...], columns: Mapping[str, Any]) -> pd.DataFrame:

@@ -1,7 +1,7 @@
 """What the studies that run on the reliability layer share: their plan, counts and warnings."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields
 from typing import Any
 
 import pandas as pd
@@ -9,7 +9,7 @@ import pandas as pd
 from hydrorel.arrays import States
 from hydrorel.errors import InputError
 from hydrorel.reliability.accumulator import Analysis
-from hydrorel.reliability.sampling_plan import DEFAULT_TARGET_PROBABILITY, DEFAULT_TOLERANCE, Plan
+from hydrorel.reliability.sampling_plan import SamplingPlan
 from hydrorel.report import text
 from hydrorel.studies.common.result import Result
 
@@ -19,8 +19,8 @@ _ROUNDING = 1e-9
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Estimate(Result):
-    """A result that weighs states by their probability. `how_estimated` fills these fields."""
+class WeighedResult(Result):
+    """A result that weighs states by their probability. `how_weighed` fills these fields."""
 
     method: str
     seed: int
@@ -34,7 +34,7 @@ class Estimate(Result):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class StoredEstimate(Estimate):
+class StoredResult(WeighedResult):
     """One that can take its states from a store. `how_reused` fills these fields."""
 
     states_reused: int
@@ -52,7 +52,7 @@ def how_reused(analysis: Analysis, solves: int | None) -> dict[str, Any]:
     }
 
 
-def how_estimated(plan: Plan, analysis: Analysis) -> dict[str, Any]:
+def how_weighed(plan: SamplingPlan, analysis: Analysis) -> dict[str, Any]:
     statistics = analysis.statistics
     return {
         "method": plan.method,
@@ -67,30 +67,22 @@ def how_estimated(plan: Plan, analysis: Analysis) -> dict[str, Any]:
     }
 
 
-def choose_plan(
-    method: str,
-    tolerance: float,
-    max_states: int | None,
-    target_probability: float | None,
-    seed: int,
-    *,
-    scatter: bool = False,
-) -> Plan:
-    target = DEFAULT_TARGET_PROBABILITY if target_probability is None else target_probability
-    plan = Plan(method, tolerance, max_states, target, seed)
-    if target_probability is not None and method != "bnb":
+def sampling_plan(options: Mapping[str, Any]) -> SamplingPlan:
+    names = (field.name for field in fields(SamplingPlan))
+    plan = SamplingPlan(**{name: options[name] for name in names if options.get(name) is not None})
+    if options.get("target_probability") is not None and plan.method != "bnb":
         raise InputError("--target-probability is where --method bnb stops. Add that, or use --tolerance.")
-    if scatter and not plan.samples:
+    if options.get("scatter") and not plan.samples:
         raise InputError(
-            f"Under --scatter states can only be sampled, not listed by {method}. Use --method hybrid."
+            f"Under --scatter states can only be sampled, not listed by {plan.method}. Use --method hybrid."
         )
     return plan
 
 
-def accuracy_warnings(plan: Plan, analysis: Analysis, intact: float) -> list[str]:
+def accuracy_warnings(plan: SamplingPlan, analysis: Analysis, intact: float) -> list[str]:
     statistics = analysis.statistics
     left_out, half_width = statistics.left_out_probability, statistics.sampling_half_width[0]
-    if left_out > max(min(DEFAULT_TOLERANCE, _LOSS_LEFT_OUT * (intact - statistics.mean[0])), _ROUNDING):
+    if left_out > max(min(SamplingPlan.tolerance, _LOSS_LEFT_OUT * (intact - statistics.mean[0])), _ROUNDING):
         return [
             f"The states left out hold {text.chance(left_out)} of the probability and the worst damage, so "
             f"the mean flatters the network: the truth may be as low as {statistics.lower_bound[0]:.2%}. "

@@ -17,7 +17,7 @@ _SHARE_OF_LOSS = 1e-4
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-def service_content(subject: Subject) -> Content:
+def service_page(subject: Subject) -> Content:
     document, network = subject.document, subject.network
     units = network.units
     pipes, nodes = about_pipes.pipes_of(subject), Records.by_id(document["nodes"], network.junction_ids)

@@ -1,10 +1,18 @@
 """The one-screen summary of a reliability study, in the model's own units."""
 
-import math
-
 from hydrorel.network.units import Units
 from hydrorel.report import text
-from hydrorel.report.text import Document, chance, count, flow, number, percent, with_error
+from hydrorel.report.text import (
+    Document,
+    chance,
+    count,
+    flow,
+    method_in_words,
+    number,
+    percent,
+    span_of_shares,
+    with_error,
+)
 
 _DAMAGE_WIDTH = 52
 _SHARE_OF_LOSS = 1e-4
@@ -67,23 +75,6 @@ def _certainty(document: Document) -> str:
         return bounds
     interval = f"95% interval {span_of_shares(service['interval_low'], service['interval_high'])}"
     return f"{interval}; {bounds}" if document["enumerated_probability"] > 0.5 else interval
-
-
-def span_of_shares(low: float, high: float) -> str:
-    """Rounded outwards, so that it claims no more than is known."""
-    return f"{percent(math.floor(low * 1e4) / 1e4, 2)} to {percent(math.ceil(high * 1e4) / 1e4, 2)}"
-
-
-def method_in_words(document: Document) -> str:
-    parts = []
-    if enumerated := document["states_enumerated"]:
-        held = chance(document["enumerated_probability"])
-        parts.append(f"{count(enumerated, 'state')} enumerated (probability {held})")
-    if sampled := document["states_sampled"]:
-        parts.append(f"{count(sampled, 'state')} sampled (seed {document['seed']})")
-    if unsolved := document["states_unsolved"]:
-        parts.append(f"{unsolved:,} UNSOLVED")
-    return f"{document['method']}: {', '.join(parts)}"
 
 
 def node_lines(document: Document, units: Units) -> list[str]:
@@ -154,3 +145,10 @@ def _state_chance(state: Document) -> str:
     if state["probability"] is None:
         return "-"
     return chance(state["probability"]) if state["probability"] else f"1e{state['log10_probability']:.0f}"
+
+
+def service_in_brief(document: Document) -> str:
+    service = document["serviceability"]
+    if text.is_biased(document):
+        return f"serviceability {percent(service['mean'], 2)}"
+    return f"serviceability {with_error(service['mean'], service['standard_error'], 2)}"

@@ -1,6 +1,6 @@
 """Which pipes matter most: the service that each would add if it could not fail."""
 
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 
@@ -11,72 +11,30 @@ from hydrorel.decisions.exact import EveryPlan
 from hydrorel.decisions.knapsack import by_worth
 from hydrorel.decisions.memo import Memo
 from hydrorel.decisions.search import NOISE
-from hydrorel.errors import check_choice
-from hydrorel.hydraulics.settings import DEFAULT_LEAK_RATIO
-from hydrorel.network.reading.reader import Model
-from hydrorel.reliability.sampling_plan import DEFAULT_TOLERANCE
+from hydrorel.options.types import Model
 from hydrorel.reliability.states.mixture import Mixture
 from hydrorel.reliability.statistics.error_bars import Z_95
-from hydrorel.studies.common.computing import Scheduler
-from hydrorel.studies.common.request import Call
-from hydrorel.studies.common.result import FilePath, by_id, deliver
-from hydrorel.studies.damage_options import takes_damage_options
-from hydrorel.studies.pipe_benefits.setting import Mean, Setting
+from hydrorel.studies.common.request import Request
+from hydrorel.studies.common.result import by_id, deliver
+from hydrorel.studies.pipe_benefits.result import Mean
+from hydrorel.studies.pipe_benefits.setting import Setting
+from hydrorel.studies.rank.options import RANK, RankOptions
 from hydrorel.studies.rank.result import RankResult
-from hydrorel.tables.cells import Table
 
-ORDERS = ("benefit", "per-km", "per-cost")
 # Pipes below this place are held to the precision of the one in it, or of this share of the best.
 _LAST_PRECISE_PLACE, _SHARE_OF_BEST = 20, 0.01
 _CHECK_SHARE = 0.2
 
 
-@takes_damage_options
-def rank(
-    model: Model,
-    *,
-    by: str = "benefit",
-    node: str | None = None,
-    nodes: "Table | None" = None,
-    method: str = "hybrid",
-    precision: float = 0.1,
-    tolerance: float = DEFAULT_TOLERANCE,
-    max_states: int | None = None,
-    required_pressure: float | None = None,
-    leak_ratio: float = DEFAULT_LEAK_RATIO,
-    time: float | str = 0,
-    tanks: str = "model",
-    engine: str = "auto",
-    encoding: str | None = None,
-    seed: int = 0,
-    workers: int | None = None,
-    scheduler: Scheduler = None,
-    store: FilePath | None = None,
-    progress: bool = True,
-    out: FilePath | None = None,
-    **damage: Any,
-) -> RankResult:
-    """Find each pipe's benefit: the rise in expected serviceability if it could not fail.
-
-    Args:
-        by: what orders the pipes: benefit, per-km or per-cost.
-        node: one junction whose service is the target, in place of the whole network's.
-        nodes: a table with a weight for some nodes, such as hospitals.
-        method: hybrid, full or mc.
-        precision: the 95% half-width of each of the first 20 benefits, as a share of that benefit.
-        tolerance: the 95% half-width of the expected serviceability with no retrofit.
-        max_states: the most states to solve. 100,000 if not given, or 32 a pipe if that is more.
-
-    The other options are those of `msr`.
-    """
-    call = Call.of("rank", locals())
-    check_choice("--by", by, ORDERS)
-    setting = Setting(call, damage, RankResult, _CHECK_SHARE)
+@RANK
+def rank(model: Model, **options: Unpack[RankOptions]) -> RankResult:
+    request = Request.of(RANK, options, model=model)
+    setting = Setting(request, RankResult, _CHECK_SHARE)
     km, costs = setting.network.length_m / 1000, setting.costs
-    divisors = {"benefit": np.ones(len(km)), "per-km": km, "per-cost": costs}[by]
+    divisors = {"benefit": np.ones(len(km)), "per-km": km, "per-cost": costs}[options["by"]]
     find = _exactly if setting.exact else _by_pairs
     memo, (before, benefits, half_widths, alone) = setting.solve(
-        lambda memo: (*find(setting, memo, divisors, precision), memo.alone(setting.pipes))
+        lambda memo: (*find(setting, memo, divisors, options["precision"]), memo.alone(setting.pipes))
     )
     leak, broken = alone.T
 
@@ -92,8 +50,8 @@ def rank(
         "loss_if_break": broken,
     }
     pipes = by_id("pipe", setting.network.pipe_ids, columns).iloc[order]
-    result = RankResult(**setting.fields(memo, before), by=by, pipes=pipes)
-    deliver(result, out)
+    result = RankResult(**setting.fields(memo, before), by=options["by"], pipes=pipes)
+    deliver(result)
     return result
 
 

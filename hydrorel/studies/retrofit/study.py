@@ -1,7 +1,7 @@
 """The pipes that buy most service within a budget, and what they buy."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
@@ -15,19 +15,16 @@ from hydrorel.decisions.memo import Memo
 from hydrorel.decisions.search import Search
 from hydrorel.decisions.strengthening import Strengthening
 from hydrorel.earthquake.notes import named
-from hydrorel.errors import InputError, check_number
-from hydrorel.hydraulics.settings import DEFAULT_LEAK_RATIO
-from hydrorel.network.reading.reader import Model
-from hydrorel.reliability.sampling_plan import DEFAULT_TOLERANCE
+from hydrorel.errors import InputError
+from hydrorel.options.types import Model
 from hydrorel.reliability.states.mixture import Mixture
 from hydrorel.reliability.statistics.error_bars import Z_95
-from hydrorel.studies.common.computing import Scheduler
-from hydrorel.studies.common.request import Call
-from hydrorel.studies.common.result import FilePath, by_id, deliver
-from hydrorel.studies.damage_options import takes_damage_options
-from hydrorel.studies.pipe_benefits.setting import Mean, Setting
+from hydrorel.studies.common.request import Request
+from hydrorel.studies.common.result import by_id, deliver
+from hydrorel.studies.pipe_benefits.result import Mean
+from hydrorel.studies.pipe_benefits.setting import Setting
+from hydrorel.studies.retrofit.options import RETROFIT, RetrofitOptions
 from hydrorel.studies.retrofit.result import RetrofitResult
-from hydrorel.tables.cells import Table
 
 _CURVE_STEPS = 8
 _CHECK_SHARE = 0.4
@@ -45,55 +42,23 @@ class _Choice:
     gain_errors: Floats
 
 
-@takes_damage_options
-def retrofit(
-    model: Model,
-    *,
-    budget: float,
-    rate_factor: float = 0.0,
-    node: str | None = None,
-    nodes: "Table | None" = None,
-    method: str = "hybrid",
-    precision: float = 0.1,
-    tolerance: float = DEFAULT_TOLERANCE,
-    max_states: int | None = None,
-    required_pressure: float | None = None,
-    leak_ratio: float = DEFAULT_LEAK_RATIO,
-    time: float | str = 0,
-    tanks: str = "model",
-    engine: str = "auto",
-    encoding: str | None = None,
-    seed: int = 0,
-    workers: int | None = None,
-    scheduler: Scheduler = None,
-    store: FilePath | None = None,
-    progress: bool = True,
-    out: FilePath | None = None,
-    **damage: Any,
-) -> RetrofitResult:
-    """Choose the pipes that buy most expected serviceability, and check the gain on fresh states.
-
-    Args:
-        budget: in the unit of the pipe table's cost, or without one in km of pipe.
-        rate_factor: a retrofitted pipe's repair rate over its rate now. With 0 it cannot fail.
-        precision: how closely, as a share, the benefit of a pipe at the plan's margin is measured.
-
-    The other options are those of `rank`.
-    """
-    call = Call.of("retrofit", locals())
-    check_number("--budget", budget, 0)
-    check_number("--rate-factor", rate_factor, 0, 1)
-    if rate_factor == 1:
+@RETROFIT
+def retrofit(model: Model, **options: Unpack[RetrofitOptions]) -> RetrofitResult:
+    """The gain is checked on fresh states."""
+    request = Request.of(RETROFIT, options, model=model)
+    if options["rate_factor"] == 1:
         raise InputError("With --rate-factor 1 a retrofit changes nothing. Give a factor below 1.")
-    setting = Setting(call, damage, RetrofitResult, _CHECK_SHARE)
-    setting.check_budget(budget)
-    strengthening = setting.strengthening(rate_factor)
+    setting = Setting(request, RetrofitResult, _CHECK_SHARE)
+    setting.check_budget(options["budget"])
+    strengthening = setting.strengthening(options["rate_factor"])
     choose = _exactly if setting.exact else _by_search
-    memo, choice = setting.solve(lambda memo: choose(setting, memo, strengthening, budget, precision))
+    memo, choice = setting.solve(
+        lambda memo: choose(setting, memo, strengthening, options["budget"], options["precision"])
+    )
 
     order, ids = choice.order, setting.network.pipe_ids
     steps, spent = _steps(setting.costs[order]), np.cumsum([0, *setting.costs[order]])
-    _note_plan(setting, choice, strengthening, budget, rate_factor)
+    _note_plan(setting, choice, strengthening, options["budget"], options["rate_factor"])
     place = pd.Series(np.arange(1, len(order) + 1), order, dtype=object).reindex(range(len(ids)))
     columns = {
         "chosen": place.notna().to_numpy(),
@@ -109,14 +74,14 @@ def retrofit(
         **setting.fields(memo, Mean(float(choice.means[0]), float(choice.errors[0]))),
         after=Mean(float(choice.means[-1]), float(choice.errors[-1])),
         gain=Mean(float(choice.gains[-1]), float(choice.gain_errors[-1])),
-        budget=float(budget),
-        cost=min(float(spent[-1]), float(budget)),
-        rate_factor=float(rate_factor),
+        budget=float(options["budget"]),
+        cost=min(float(spent[-1]), float(options["budget"])),
+        rate_factor=float(options["rate_factor"]),
         pipes=[ids[pipe] for pipe in order],
         curve=pd.DataFrame({**curve, "gain": choice.gains, "gain_standard_error": choice.gain_errors}),
         candidates=by_id("pipe", ids, columns).iloc[np.concatenate([order, rest])],
     )
-    deliver(result, out)
+    deliver(result)
     return result
 
 

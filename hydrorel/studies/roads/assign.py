@@ -1,15 +1,15 @@
 """The traffic of one degraded road network."""
 
 import math
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
 
 from hydrorel.arrays import Floats
-from hydrorel.studies.common.ids import Names
-from hydrorel.studies.common.request import Call
-from hydrorel.studies.common.result import FilePath, by_id, check_out, deliver
+from hydrorel.studies.common.request import Request
+from hydrorel.studies.common.result import by_id, check_out, deliver
+from hydrorel.studies.roads.options import ASSIGN, AssignOptions
 from hydrorel.studies.roads.result import AssignResult
 from hydrorel.studies.roads.setting import Setting, read_setting
 from hydrorel.tables.cells import Table
@@ -26,46 +26,20 @@ from hydrorel.traffic.routing import CANCELLED_ANYWAY, DIVERTED, GAVE_UP, WAITED
 _FEWEST_COUNTS = 3
 
 
-def assign(
-    net: Table,
-    trips: Table,
-    *,
-    closures: "Table | None" = None,
-    counts: "Table | None" = None,
-    beta: float = 0.2,
-    detour_limit: float = 1.5,
-    pairs: "Table | None" = None,
-    centroids: Names = None,
-    increments: int = 20,
-    seed: int = 0,
-    out: FilePath | None = None,
-) -> AssignResult:
-    """Find where traffic goes when roads close, and how many drivers divert, wait or cancel.
+@ASSIGN
+def assign(net: Table, trips: Table, **options: Unpack[AssignOptions]) -> AssignResult:
+    request = Request.of(ASSIGN, options, net=net, trips=trips)
+    drivers = Drivers.of(options)
+    check_out(AssignResult, request)
 
-    Args:
-        net: a TNTP network, or a table with from, to and time. A table is a path or a DataFrame.
-        trips: TNTP trips, or a table with origin, destination and trips.
-        closures: a table with from, to and duration, in the network's time unit.
-        counts: a table with from, to and count, or a TNTP flow file, to compare with the flows.
-        beta: the standard deviation of a link's perceived time, over its true time.
-        detour_limit: a trip is cancelled if it looks more than this many times its normal length.
-        pairs: a table with origin, destination and detour_limit, for pairs with a limit of their own.
-        centroids: more nodes that no route may pass through, or "zones" for every origin and destination.
-        increments: the number of parts in which trips are assigned, each with its own perceived times.
-        seed: one seed gives one result, and the same perceived times under any closures.
-        out: a folder for summary.json, report.html, links.csv, pairs.csv and counts.csv.
-
-    Raises:
-        InputError: a file, ID or option cannot be used.
-    """
-    call = Call.of("roads assign", locals())
-    drivers = Drivers(beta, detour_limit, increments, seed)
-    check_out(AssignResult, out, net, trips, closures, counts, pairs)
-
-    setting = read_setting(net, trips, pairs, centroids, drivers)
+    setting = read_setting(net, trips, options["pairs"], options["centroids"], drivers)
     network = setting.network
-    delays = np.zeros(len(network.times)) if closures is None else _delays(closures, setting)
-    observed = None if counts is None else read_counts(counts, network, setting.warnings)
+    delays = (
+        np.zeros(len(network.times)) if options["closures"] is None else _delays(options["closures"], setting)
+    )
+    observed = (
+        None if options["counts"] is None else read_counts(options["counts"], network, setting.warnings)
+    )
     assigned = assignment.assign(setting.traffic, delays)
 
     compared = _count_table(network, assigned, observed or Counts("", [], np.empty(0)))
@@ -74,14 +48,14 @@ def assign(
         **setting.fields(),
         **_trip_totals(setting, assigned),
         **_times(setting, assigned),
-        seed=seed,
+        seed=options["seed"],
         count_correlation=correlation,
         links=_link_table(network, assigned, delays),
         pairs=_pair_table(setting, assigned),
         counts=compared,
-        _call=call,
+        _request=request,
     )
-    deliver(result, out)
+    deliver(result)
     return result
 
 

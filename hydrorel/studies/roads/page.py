@@ -15,7 +15,7 @@ _CAVEAT = "Intervals and ± are at 95%, and cover the random draws alone. Conges
 _ROUNDING = 1e-6
 
 
-def assignment_content(subject: Subject) -> Content:
+def assignment_page(subject: Subject) -> Content:
     document = subject.document
     links, pairs = Records(document["links"]), _pairs(document["pairs"])
     links = replace(links, ids=[f"{k['from']} to {k['to']}{' (closed)' * k['closed']}" for k in links.rows])
@@ -69,7 +69,7 @@ def assignment_content(subject: Subject) -> Content:
     )
 
 
-def reliability_content(subject: Subject) -> Content:
+def reliability_page(subject: Subject) -> Content:
     document = subject.document
     theta, mean_reliability = min((row["theta"], row["mean_reliability"]) for row in document["thetas"])
     thetas, states = Records(document["thetas"]), Records(document["states"])

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from typing import Unpack
 
 import numpy as np
 
@@ -9,22 +10,23 @@ from hydrorel.arrays import Floats
 from hydrorel.errors import InputError, check_number, some_of
 from hydrorel.reliability.analysis import analyse
 from hydrorel.reliability.listed import analyse_listed
-from hydrorel.reliability.sampling_plan import DEFAULT_TOLERANCE, Plan
+from hydrorel.reliability.sampling_plan import SamplingPlan
 from hydrorel.reliability.states.components import Components
 from hydrorel.reliability.states.mixture import Mixture
 from hydrorel.report.progress import progress_bar
 from hydrorel.report.text import count
-from hydrorel.studies.common.computing import Running, Scheduler
-from hydrorel.studies.common.ids import Names, listed
-from hydrorel.studies.common.request import Call
-from hydrorel.studies.common.result import FilePath, check_out, deliver
+from hydrorel.studies.common.computing import Computing
+from hydrorel.studies.common.ids import listed
+from hydrorel.studies.common.request import Request
+from hydrorel.studies.common.result import check_out, deliver
 from hydrorel.studies.common.weighed_result import (
     accuracy_warnings,
-    choose_plan,
-    how_estimated,
+    how_weighed,
+    sampling_plan,
     unsolved_warnings,
 )
 from hydrorel.studies.roads.figures import RoadFigures
+from hydrorel.studies.roads.options import RELIABILITY, ReliabilityOptions
 from hydrorel.studies.roads.result import ReliabilityResult
 from hydrorel.studies.roads.setting import Setting, read_setting
 from hydrorel.tables.cells import Table
@@ -34,68 +36,27 @@ from hydrorel.traffic.evaluator import RoadEvaluator
 from hydrorel.traffic.model import Drivers
 
 
-def reliability(
-    net: Table,
-    trips: Table,
-    *,
-    states: "Table | None" = None,
-    closures: "Table | None" = None,
-    theta: float | str | Iterable[float] = 0.3,
-    beta: float = 0.2,
-    detour_limit: float = 1.5,
-    pairs: "Table | None" = None,
-    centroids: Names = None,
-    increments: int = 20,
-    method: str = "hybrid",
-    tolerance: float = DEFAULT_TOLERANCE,
-    max_states: int | None = None,
-    target_probability: float | None = None,
-    seed: int = 0,
-    workers: int | None = None,
-    scheduler: Scheduler = None,
-    progress: bool = True,
-    out: FilePath | None = None,
-) -> ReliabilityResult:
-    """Find each pair's chance that at most a share theta of its trips is cancelled.
-
-    Args:
-        net, trips, beta, detour_limit, pairs, centroids, increments: as for `assign`.
-        states: a table of closure patterns, of which one occurs: state, probability, from, to and duration.
-        closures: a table of links that close independently: from, to, duration, probability, and section
-            for links that close together. Beside `states` it has no probabilities, and holds in every state.
-        theta: the share of its trips that a pair may lose and still operate. One or several.
-        method: for independent closures: hybrid, full, bnb or mc. Every one of `states` is always solved.
-        tolerance: the 95% half-width of the share of all trips cancelled at which sampling stops.
-        max_states: the most states to solve. 100,000 if not given, or 2,000,000 under full.
-        target_probability: the probability at which bnb stops. 0.99 if not given.
-        seed: one seed gives one result, whatever the number of workers.
-        workers: the number of processes. All cores if not given.
-        scheduler: the address of a Dask scheduler, or a Client, in place of `workers`.
-        progress: whether to draw a progress bar on a terminal.
-        out: a folder for summary.json, report.html, pairs.csv, worst_pairs.csv, thetas.csv and states.csv.
-
-    Raises:
-        InputError: a file, ID or option cannot be used.
-    """
-    call = Call.of("roads reliability", locals())
-    drivers, thetas = Drivers(beta, detour_limit, increments, seed), _thetas(theta)
-    plan = choose_plan(method, tolerance, max_states, target_probability, seed)
-    if states is not None:
+@RELIABILITY
+def reliability(net: Table, trips: Table, **options: Unpack[ReliabilityOptions]) -> ReliabilityResult:
+    request = Request.of(RELIABILITY, options, net=net, trips=trips)
+    drivers, thetas = Drivers.of(options), _thetas(options["theta"])
+    plan = sampling_plan(options)
+    if options["states"] is not None:
         plan = _plan_for_patterns(plan)
-    elif closures is None:
+    elif options["closures"] is None:
         raise InputError(
             "Say what may close: --states for patterns of which one occurs, or --closures with a column "
             "probability for links that close independently."
         )
-    running = Running(workers, scheduler)
-    check_out(ReliabilityResult, out, net, trips, states, closures, pairs)
+    computing = Computing(options)
+    check_out(ReliabilityResult, request)
 
-    setting = read_setting(net, trips, pairs, centroids, drivers)
-    certain, possible, probabilities = _read_hazard(setting, states, closures)
+    setting = read_setting(net, trips, options["pairs"], options["centroids"], drivers)
+    certain, possible, probabilities = _read_hazard(setting, options["states"], options["closures"])
     evaluator = _evaluator(setting, certain, possible, thetas)
     normal = evaluator.values(np.zeros((1, len(setting.network.times))))[0]
-    with running.workers() as crew, progress_bar(progress) as advance:
-        if states is None:
+    with computing.workers() as crew, progress_bar(options["progress"]) as advance:
+        if options["states"] is None:
             chances = _independent(probabilities, evaluator.components)
             analysis = analyse(chances, evaluator, normal, plan, workers=crew, progress=advance)
         else:
@@ -117,15 +78,15 @@ def reliability(
     )
     result = ReliabilityResult(
         **setting.fields(),
-        **how_estimated(plan, analysis),
+        **how_weighed(plan, analysis),
         **figures.trip_totals(),
         **tables,
         states=figures.notable_states(analysis.notable)
-        if states is None
+        if options["states"] is None
         else figures.patterns(probabilities, made),
-        _call=call,
+        _request=request,
     )
-    deliver(result, out)
+    deliver(result)
     return result
 
 
@@ -146,9 +107,9 @@ def _thetas(given: float | str | Iterable[float]) -> tuple[float, ...]:
     return tuple(dict.fromkeys(thetas))
 
 
-def _plan_for_patterns(plan: Plan) -> Plan:
-    full = Plan("full", seed=plan.seed)
-    if plan not in (full, Plan(seed=plan.seed)):
+def _plan_for_patterns(plan: SamplingPlan) -> SamplingPlan:
+    full = SamplingPlan("full", seed=plan.seed)
+    if plan not in (full, SamplingPlan(seed=plan.seed)):
         raise InputError(
             "Every one of --states is solved, so --method, --tolerance, --max-states and "
             "--target-probability have no effect. Leave them out."

@@ -5,9 +5,13 @@ from typing import Any
 
 import pandas as pd
 
+from hydrorel.report.content.parts import Content
+from hydrorel.report.subject import Subject
+from hydrorel.report.text import Document
 from hydrorel.studies.common.result import Result
-from hydrorel.studies.common.weighed_result import Estimate
-from hydrorel.studies.roads.summary import assignment_summary, reliability_summary
+from hydrorel.studies.common.weighed_result import WeighedResult
+from hydrorel.studies.roads.page import assignment_page, reliability_page
+from hydrorel.studies.roads.summary import assignment_summary, cancelled_in_brief, reliability_summary
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -57,9 +61,15 @@ class AssignResult(RoadResult):
     def __str__(self) -> str:
         return assignment_summary(self.to_dict())
 
+    def _in_brief(self, document: Document) -> str:
+        return cancelled_in_brief(document)
+
+    def _page(self, subject: Subject) -> Content:
+        return assignment_page(subject)
+
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ReliabilityResult(RoadResult, Estimate):
+class ReliabilityResult(RoadResult, WeighedResult):
     """How surely each pair stays connected. `pairs` has a row for each pair and theta."""
 
     cancelled_lower_bound: float
@@ -72,3 +82,9 @@ class ReliabilityResult(RoadResult, Estimate):
 
     def __str__(self) -> str:
         return reliability_summary(self.to_dict())
+
+    def _in_brief(self, document: Document) -> str:
+        return cancelled_in_brief(document)
+
+    def _page(self, subject: Subject) -> Content:
+        return reliability_page(subject)

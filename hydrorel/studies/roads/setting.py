@@ -10,8 +10,9 @@ import pandas as pd
 
 from hydrorel.arrays import Floats
 from hydrorel.errors import some_of
+from hydrorel.options.types import Names
 from hydrorel.report.text import amount, count, percent
-from hydrorel.studies.common.ids import Names, listed
+from hydrorel.studies.common.ids import listed
 from hydrorel.tables.cells import Table
 from hydrorel.traffic.closures import Closure
 from hydrorel.traffic.model import Drivers, Traffic

@@ -3,8 +3,16 @@
 import math
 
 from hydrorel.report import text
-from hydrorel.report.text import Document, amount, chance, count, number, percent
-from hydrorel.studies.msr.summary import method_in_words, span_of_shares
+from hydrorel.report.text import (
+    Document,
+    amount,
+    chance,
+    count,
+    method_in_words,
+    number,
+    percent,
+    span_of_shares,
+)
 
 _ROWS = 5
 _ROUNDING = 1e-12
@@ -204,3 +212,8 @@ def _states(document: Document) -> list[str]:
     return text.table(
         [("States that add most loss", "links closed", "probability", "cancelled"), *rows], "<>>>"
     )
+
+
+def cancelled_in_brief(document: Document) -> str:
+    cancelled, total = (text.number(document[f"{kind}_trips"]) for kind in ("cancelled", "total"))
+    return f"{cancelled} of {total} trips cancelled"

@@ -9,22 +9,20 @@ from hydrorel.earthquake.damage import ONE_REPAIR_A_PIPE, ONLY_PIPES_FAIL, asses
 from hydrorel.earthquake.notes import span
 from hydrorel.earthquake.pipe_table import read_pipe_table
 from hydrorel.earthquake.scenario import Scenario
-from hydrorel.errors import InputError
 from hydrorel.network.model import Network
 from hydrorel.network.node_table import NodeTable
 from hydrorel.reliability.analysis import analyse
-from hydrorel.reliability.sampling_plan import Plan
+from hydrorel.reliability.sampling_plan import SamplingPlan
 from hydrorel.report import text
 from hydrorel.report.progress import progress_bar
 from hydrorel.screens.chances import in_or_out
 from hydrorel.studies.common.cdfs import Cdfs, cdf_names, columns_to_watch
-from hydrorel.studies.common.computing import Running
-from hydrorel.studies.common.ids import Names
+from hydrorel.studies.common.computing import Computing
+from hydrorel.studies.common.hazard_tables import facility_hazard, pipe_hazard
 from hydrorel.studies.common.intact_network import reliability_assumption
-from hydrorel.studies.common.request import Call
-from hydrorel.studies.common.weighed_result import accuracy_warnings, how_estimated, unsolved_warnings
-from hydrorel.studies.hazard.study import facility_hazard, pipe_hazard
-from hydrorel.studies.msr.result import Figures, unsolved_table
+from hydrorel.studies.common.request import Request
+from hydrorel.studies.common.service_figures import Figures, unsolved_table
+from hydrorel.studies.common.weighed_result import accuracy_warnings, how_weighed, unsolved_warnings
 from hydrorel.studies.screens.result import (
     ScreenResult,
     limit_warnings,
@@ -32,7 +30,7 @@ from hydrorel.studies.screens.result import (
     screened,
     supply_case_table,
 )
-from hydrorel.studies.screens.setting import ScreenOptions, set_up
+from hydrorel.studies.screens.setting import ScreenSettings, set_up
 from hydrorel.tables.rows import unused_columns
 
 # The columns of the pipe table that damage a pipe with no other option.
@@ -45,20 +43,15 @@ def options_given(scenario: Scenario) -> list[str]:
 
 
 def screen_earthquake(
-    call: Call,
+    request: Request,
     network: Network,
-    options: ScreenOptions,
+    options: ScreenSettings,
     scenario: Scenario,
     nodes: NodeTable,
-    plan: Plan,
-    *,
-    breaks_only: bool,
-    cdf: Names,
-    running: Running,
-    progress: bool,
+    plan: SamplingPlan,
+    computing: Computing,
 ) -> ScreenResult:
-    if breaks_only not in (True, False):
-        raise InputError(f"breaks_only must be True or False, not {breaks_only!r}.")
+    breaks_only, cdf, progress = (request.arguments[name] for name in ("breaks_only", "cdf", "progress"))
     p_fail = np.nan_to_num(nodes.numbers["p_fail"])
     failing = np.flatnonzero(p_fail)
     if "p_fail" in nodes.filled_columns and not is_earthquake(scenario, network):
@@ -71,8 +64,8 @@ def screen_earthquake(
     evaluator, intact = screen.evaluator, screen.intact
     names = cdf_names(evaluator, cdf)
 
-    run = functools.partial(analyse, chances, evaluator, intact, plan, workers=running.processes)
-    with running.workers() as crew, progress_bar(progress) as advance:
+    run = functools.partial(analyse, chances, evaluator, intact, plan, workers=computing.processes)
+    with computing.workers() as crew, progress_bar(progress) as advance:
         analysis = run(watch=columns_to_watch(evaluator, names), workers=crew, progress=advance)
 
     damage = assessed.notes.assumptions
@@ -93,7 +86,7 @@ def screen_earthquake(
             figures,
             {"p_leak": hazard.p_leak, "p_break": hazard.p_break, "p_out": p_out},
         ),
-        **how_estimated(plan, analysis),
+        **how_weighed(plan, analysis),
         assumptions=[
             *damage,
             f"{taken_out}. Unlike msr, a screen loses no water at breaks and needs no pressure, so its least "
@@ -121,7 +114,7 @@ def screen_earthquake(
         worst_states=figures.states(analysis.notable.worst),
         unsolved_states=unsolved_table(evaluator, analysis.notable),
         cdfs={name: cdfs.thinned(name) for name in names},
-        _call=call,
+        _request=request,
         _cdfs=cdfs,
     )
 

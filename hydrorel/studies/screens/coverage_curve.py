@@ -1,9 +1,9 @@
 """Ashida's coverage curve: the maximum flow when k pipes, chosen at random, are out."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,20 +13,26 @@ from hydrorel.errors import InputError
 from hydrorel.network.geography import crs_warnings
 from hydrorel.network.model import Network
 from hydrorel.network.node_table import NodeTable
-from hydrorel.reliability.accumulator import Analysis, Progress
+from hydrorel.options.types import Numbers
+from hydrorel.reliability.accumulator import Analysis
 from hydrorel.reliability.analysis import analyse
-from hydrorel.reliability.sampling_plan import Plan
+from hydrorel.reliability.progress import Progress
+from hydrorel.reliability.sampling_plan import SamplingPlan
 from hydrorel.reliability.workers.processes import Workers
 from hydrorel.report import text
+from hydrorel.report.content.parts import Content
 from hydrorel.report.progress import progress_bar
+from hydrorel.report.subject import Subject
+from hydrorel.report.text import Document, count
 from hydrorel.screens.chances import Subsets
 from hydrorel.screens.graph import in_id_order
 from hydrorel.studies.common.cdfs import thin
-from hydrorel.studies.common.computing import Running
+from hydrorel.studies.common.computing import Computing
 from hydrorel.studies.common.ids import listed
-from hydrorel.studies.common.request import Call
+from hydrorel.studies.common.request import Request
+from hydrorel.studies.common.service_figures import Figures
 from hydrorel.studies.common.weighed_result import unsolved_warnings
-from hydrorel.studies.msr.result import Figures
+from hydrorel.studies.screens.page import screen_page
 from hydrorel.studies.screens.result import (
     Screened,
     by_region,
@@ -35,14 +41,10 @@ from hydrorel.studies.screens.result import (
     screened,
     supply_case_table,
 )
-from hydrorel.studies.screens.setting import Screen, ScreenOptions, set_up
+from hydrorel.studies.screens.setting import Screen, ScreenSettings, set_up
 from hydrorel.studies.screens.summary import coverage_summary
 from hydrorel.tables.rows import unused_columns
 
-Numbers: TypeAlias = float | str | Iterable[float | str] | None
-
-ELEMENTS = ("pipes", "junctions")
-DEFAULT_SAMPLES = 1000
 _DEFAULT_FRACTIONS = [percent / 100 for percent in range(5, 95, 5)]
 _QUARTILES = {"q25": 0.25, "median": 0.5, "q75": 0.75}
 _ROUNDING = 1e-9
@@ -96,6 +98,12 @@ class CoverageResult(Screened):
     def __str__(self) -> str:
         return coverage_summary(self.to_dict(), self._network.units)
 
+    def _in_brief(self, document: Document) -> str:
+        return f"coverage curve from {count(self.states_solved, 'state')}"
+
+    def _page(self, subject: Subject) -> Content:
+        return screen_page(subject)
+
 
 @dataclass(frozen=True)
 class CurveOptions:
@@ -128,28 +136,28 @@ class CurveOptions:
 
 
 def coverage_curve(
-    call: Call,
+    request: Request,
     network: Network,
-    options: ScreenOptions,
+    options: ScreenSettings,
     curve: CurveOptions,
     pipes: PipeTable,
     nodes: NodeTable,
     *,
-    running: Running,
+    computing: Computing,
     progress: bool,
 ) -> CoverageResult:
     of_pipes = curve.elements == "pipes"
     ids = network.pipe_ids if of_pipes else network.junction_ids
     if not ids:
         raise InputError(f"{network.name} has no {curve.elements}, so none can be taken out.")
-    sizes, about_crs = curve.sizes(len(ids)), crs_warnings(network, call.arguments.get("crs"))
+    sizes, about_crs = curve.sizes(len(ids)), crs_warnings(network, request.arguments.get("crs"))
     screen = set_up(network, options, pipes, nodes, (), np.arange(0 if of_pipes else len(ids)))
     evaluator = screen.evaluator
     candidates = in_id_order(ids) + (0 if of_pipes else len(network.pipe_ids))
     subsets = [Subsets(evaluator.components, candidates, size) for size in sizes]
     cases = evaluator.columns["supply_cases"]
     columns = [0, *range(cases.start, cases.stop, 1 + len(evaluator.regions))]
-    with running.workers() as crew, progress_bar(progress) as advance:
+    with computing.workers() as crew, progress_bar(progress) as advance:
         analyses = _analyse_each(screen, subsets, curve, columns, crew, advance)
 
     curves = [
@@ -199,7 +207,7 @@ def coverage_curve(
             )
         },
         detail_broken=sizes[detail],
-        _call=call,
+        _request=request,
     )
 
 
@@ -219,7 +227,9 @@ def _analyse_each(
 
     for each in subsets:
         method = "bnb" if each.marginal.state_count <= curve.samples else "mc"
-        plan = Plan(method, tolerance=0, max_states=curve.samples, target_probability=1, seed=curve.seed)
+        plan = SamplingPlan(
+            method, tolerance=0, max_states=curve.samples, target_probability=1, seed=curve.seed
+        )
         analyses.append(
             analyse(
                 each, screen.evaluator, screen.intact, plan, watch=watch, workers=workers, progress=advance

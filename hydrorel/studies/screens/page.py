@@ -12,11 +12,11 @@ from hydrorel.report.content.parts import MOST_SERIES, Axis, Chart, Content, Fac
 from hydrorel.report.content.records import Records, falling, share_text
 from hydrorel.report.subject import Subject
 from hydrorel.report.text import Document, is_biased, percent
-from hydrorel.studies.msr.page import node_columns, node_table, reliability_layer, service_content
+from hydrorel.studies.msr.page import node_columns, node_table, reliability_layer, service_page
 from hydrorel.studies.screens.summary import ABOUT_CUTS, SCREEN_NAMES, region_curve
 
 
-def screen_content(subject: Subject) -> Content:
+def screen_page(subject: Subject) -> Content:
     document = subject.document
     content = _coverage(subject) if "curve" in document else _after_earthquake(subject)
     hydraulic = percent(document["hydraulic_intact_serviceability"], 2)
@@ -29,7 +29,7 @@ def screen_content(subject: Subject) -> Content:
 
 def _after_earthquake(subject: Subject) -> Content:
     document, units, name = subject.document, subject.network.units, SCREEN_NAMES[subject.command]
-    content = service_content(subject)
+    content = service_page(subject)
     regions, cases = (Records.by_id(document[key]) for key in ("regions", "supply_cases"))
 
     def outcomes(title: str, kind: str, records: Records, amount: str) -> Table:

@@ -7,13 +7,17 @@ import numpy as np
 import pandas as pd
 
 from hydrorel.arrays import Floats
-from hydrorel.report.text import percent
+from hydrorel.report.content.parts import Content
+from hydrorel.report.subject import Subject
+from hydrorel.report.text import Document, percent
 from hydrorel.screens.evaluator import ScreenEvaluator
 from hydrorel.studies.common.cdfs import Cdfs
 from hydrorel.studies.common.result import NetworkResult, by_id
-from hydrorel.studies.common.weighed_result import Estimate
-from hydrorel.studies.msr.result import Figures, Serviceability
-from hydrorel.studies.screens.setting import Screen, ScreenOptions
+from hydrorel.studies.common.service_figures import Figures, Serviceability
+from hydrorel.studies.common.weighed_result import WeighedResult
+from hydrorel.studies.msr.summary import service_in_brief
+from hydrorel.studies.screens.page import screen_page
+from hydrorel.studies.screens.setting import Screen, ScreenSettings
 from hydrorel.studies.screens.summary import screen_summary
 
 _FIGURES = ("intact", "mean", "std", "standard_error")
@@ -34,7 +38,7 @@ class Screened(NetworkResult):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ScreenResult(Estimate, Screened):
+class ScreenResult(WeighedResult, Screened):
     """What a screen makes of an earthquake, in SI. The tables are indexed by ID or by name."""
 
     serviceability: Serviceability
@@ -58,6 +62,12 @@ class ScreenResult(Estimate, Screened):
 
     def __str__(self) -> str:
         return screen_summary(self.to_dict(), self._network.units)
+
+    def _in_brief(self, document: Document) -> str:
+        return service_in_brief(document)
+
+    def _page(self, subject: Subject) -> Content:
+        return screen_page(subject)
 
 
 def screened(name: str, screen: Screen, figures: Figures, of_pipes: dict[str, Any]) -> dict[str, Any]:
@@ -87,7 +97,7 @@ def screened(name: str, screen: Screen, figures: Figures, of_pipes: dict[str, An
     }
 
 
-def limit_warnings(options: ScreenOptions, figures: Figures, when: str = "") -> list[str]:
+def limit_warnings(options: ScreenSettings, figures: Figures, when: str = "") -> list[str]:
     """A warning if the loss mostly rests on supplies and capacities that nobody measured."""
     covered, connected = (figures.one(quantity, "mean") for quantity in ("serviceability", "connected"))
     loss = figures.one("serviceability", "intact") - covered

@@ -10,7 +10,7 @@ from hydrorel.arrays import Floats, Ints
 from hydrorel.earthquake.facilities import Facility
 from hydrorel.earthquake.notes import Notes, count_pipes, named
 from hydrorel.earthquake.pipe_table import PipeTable
-from hydrorel.errors import InputError, check_choice, check_number, some_of
+from hydrorel.errors import InputError, check_number, some_of
 from hydrorel.hydraulics.evaluator import is_served
 from hydrorel.hydraulics.operating_point import OperatingPoint, operating_point
 from hydrorel.hydraulics.settings import choose_settings
@@ -18,18 +18,21 @@ from hydrorel.hydraulics.solver import Solver
 from hydrorel.network.model import Network
 from hydrorel.network.node_table import NodeTable
 from hydrorel.network.tags import node_tags
+from hydrorel.options.command import usual
+from hydrorel.options.types import Names
 from hydrorel.report import text
 from hydrorel.screens import capacities
 from hydrorel.screens.evaluator import Rule, ScreenEvaluator
 from hydrorel.screens.friction import resistance
-from hydrorel.screens.graph import STRATEGIES, Graph
+from hydrorel.screens.graph import Graph
 from hydrorel.screens.maxflow import MaximumFlow
 from hydrorel.screens.pfm import PossibleFlows
 from hydrorel.screens.srm import ShortestRoutes
 from hydrorel.screens.supplies import supplies, supply_cases
-from hydrorel.studies.common.ids import Names, listed
+from hydrorel.studies.common.ids import listed
 from hydrorel.studies.common.intact_network import solve_baseline
-from hydrorel.studies.common.request import Call
+from hydrorel.studies.common.request import Request
+from hydrorel.studies.screens.options import SrmOptions
 from hydrorel.tables.spellings import lookalike_warnings
 
 NO_REGION = "(no region)"
@@ -39,7 +42,7 @@ _ROUNDING = 1e-6
 
 
 @dataclass(frozen=True)
-class ScreenOptions:
+class ScreenSettings:
     """A screen's own options, as they were given."""
 
     screen: str
@@ -48,13 +51,15 @@ class ScreenOptions:
     lose: Names
     required_pressure: float | None
     capacity: float | str | None = None  # None for branch flows from the heads
-    strategy: str = STRATEGIES[0]
+    strategy: str = usual(SrmOptions, "strategy")
     priority: Names = None
 
     @classmethod
-    def of(cls, call: Call) -> "ScreenOptions":
+    def of(cls, request: Request) -> "ScreenSettings":
         names = (field.name for field in fields(cls))
-        return cls(call.command, **{name: call.arguments[name] for name in names if name in call.arguments})
+        return cls(
+            request.command, **{name: request.arguments[name] for name in names if name in request.arguments}
+        )
 
     @property
     def limits(self) -> list[str]:
@@ -64,8 +69,6 @@ class ScreenOptions:
         return ["--supply"] * supply + ["--capacity"] * (capacity and self.screen != "srm")
 
     def __post_init__(self) -> None:
-        check_number("--theta", self.theta, 0, 1)
-        check_choice("--strategy", self.strategy, STRATEGIES)
         _factor("--supply", self.supply)
         if self.capacity is not None:
             _factor("--capacity", self.capacity)
@@ -86,7 +89,7 @@ class Screen:
 
 def set_up(
     network: Network,
-    options: ScreenOptions,
+    options: ScreenSettings,
     pipes: PipeTable,
     nodes: NodeTable,
     facilities: Sequence[Facility],
@@ -146,7 +149,7 @@ def _ids(names: Names, network: Network) -> list[str]:
 
 def _rule(
     network: Network,
-    options: ScreenOptions,
+    options: ScreenSettings,
     graph: Graph,
     point: OperatingPoint,
     required_m: float,

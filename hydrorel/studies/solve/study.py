@@ -1,11 +1,10 @@
 """One damage state."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Unpack
 
 import numpy as np
-import pandas as pd
 
 from hydrorel.arrays import States
 from hydrorel.earthquake.facilities import OUTAGE_ASSUMPTION
@@ -14,92 +13,36 @@ from hydrorel.hydraulics.audit import Audit
 from hydrorel.hydraulics.damage import BREAK, LEAK, damaged_pipes
 from hydrorel.hydraulics.epanet.damaged_inp import damaged_inp
 from hydrorel.hydraulics.settings import (
-    ATTEMPTS,
-    DEFAULT_LEAK_RATIO,
-    HydraulicSettings,
-    choose_settings,
+    settings_as_asked,
     with_engine_chosen,
 )
-from hydrorel.hydraulics.solutions import Solutions
 from hydrorel.hydraulics.solver import Solver
 from hydrorel.network.geography import crs_warnings
 from hydrorel.network.model import Network
 from hydrorel.network.outages import Outage, with_outage
-from hydrorel.network.reading.reader import Model, read_network
+from hydrorel.network.reading.reader import read_as_asked
+from hydrorel.options.types import Model, Names
 from hydrorel.report.files import check_writable, write_files
-from hydrorel.studies.common.ids import Names, listed
+from hydrorel.studies.common.ids import listed
 from hydrorel.studies.common.intact_network import damage_assumption, node_table, solve_baseline
-from hydrorel.studies.common.request import Call
-from hydrorel.studies.common.result import FilePath, SolvedByEngine, by_id, check_out, deliver
-from hydrorel.studies.solve.summary import solve_summary
-
-if TYPE_CHECKING:
-    from wntr.network import WaterNetworkModel
+from hydrorel.studies.common.request import Request
+from hydrorel.studies.common.result import by_id, check_out, deliver
+from hydrorel.studies.solve.options import SOLVE, SolveOptions
+from hydrorel.studies.solve.result import SolveResult
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class SolveResult(SolvedByEngine):
-    """One damage state, in SI. An isolated node's pressure is NaN."""
-
-    leaks: list[str]
-    breaks: list[str]
-    failures: list[str]
-    serviceability: float
-    intact_serviceability: float
-    water_lost_m3s: float
-    relies_on_negative_pressure: bool
-    pipes: pd.DataFrame
-    nodes: pd.DataFrame
-    _settings: HydraulicSettings
-    _state: States
-    _solution: Solutions
-
-    _CSV_TABLES = ("pipes", "nodes")
-
-    def to_wntr(self) -> "WaterNetworkModel":
-        """The damaged network as a new WNTR model, set up for one pressure-driven steady state."""
-        # WNTR takes seconds to import.
-        from hydrorel.hydraulics.wntr.damage import damaged_model, intact_model, set_attempt
-
-        network, settings = self._solution.network_solved(self._network), self._settings
-        model = damaged_model(intact_model(network, settings), network, self._state, settings.leak_ratio)
-        set_attempt(model, network, ATTEMPTS[self._solution.attempt[0]])
-        return model
-
-    def __str__(self) -> str:
-        return solve_summary(self.to_dict(), self._network.units)
-
-
-def solve(
-    model: Model,
-    *,
-    leak: Names = None,
-    break_: Names = None,
-    fail_tank: Names = None,
-    fail_pump: Names = None,
-    required_pressure: float | None = None,
-    leak_ratio: float = DEFAULT_LEAK_RATIO,
-    time: float | str = 0,
-    tanks: str = "model",
-    engine: str = "epanet",
-    encoding: str | None = None,
-    crs: str | None = None,
-    write_inp: FilePath | None = None,
-    out: FilePath | None = None,
-) -> SolveResult:
-    """Solve the network with leaks in the pipes of `leak` and breaks in those of `break_`.
-
-    The tanks of `fail_tank` are empty, and the pumps of `fail_pump` pass no water.
-    `write_inp` saves that state as an .inp file. The other options are those of `msr`.
-    """
-    call = Call.of("solve", locals())
-    check_out(SolveResult, out, model)
+@SOLVE
+def solve(model: Model, **options: Unpack[SolveOptions]) -> SolveResult:
+    """SolveError is raised if it has no sound solution."""
+    request = Request.of(SOLVE, options, model=model)
+    write_inp = options["write_inp"]
+    check_out(SolveResult, request)
     check_writable([] if write_inp is None else [Path(write_inp)], [model])
-    network = read_network(model, encoding, time, tanks)
-    about_crs = crs_warnings(network, crs)
-    state = _state(network, leak, break_)
-    outage, failures = _outage(network, fail_tank, fail_pump)
-    settings = with_engine_chosen(choose_settings(network, engine, required_pressure, leak_ratio), network, 0)
+    network = read_as_asked(model, options)
+    about_crs = crs_warnings(network, options["crs"])
+    state = _state(network, options["leak"], options["break_"])
+    outage, failures = _outage(network, options["fail_tank"], options["fail_pump"])
+    settings = with_engine_chosen(settings_as_asked(network, options), network, 0)
     solver = Solver(network, settings)
     baseline = solve_baseline(network, settings, solver)
     sound_network = network
@@ -157,13 +100,13 @@ def solve(
         relies_on_negative_pressure=bool(solution.relies_on_negative_pressure[0]),
         pipes=by_id("pipe", network.pipe_ids, flows),
         nodes=node_table(network, solution),
-        _call=call,
+        _request=request,
         _network=network,
         _settings=settings,
         _state=state,
         _solution=by_epanet,
     )
-    deliver(result, out)
+    deliver(result)
     return result
 
 

@@ -11,9 +11,10 @@ import numpy as np
 import pandas as pd
 
 from hydrorel.errors import InputError, flag
+from hydrorel.options.kinds import Pair
+from hydrorel.studies.sweep.options import SWEEP
 
 MOST_CASES = 1000
-PAIRS = ("epicenter", "magnitude_range")
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,11 @@ def _values(name: str, given: Any) -> list[tuple[Any, Any]]:
         return [(None, given)]
     else:
         items = [item.item() if isinstance(item, np.generic) else item for item in given]
-        if name in PAIRS and items and all(isinstance(item, Real) for item in items):
+        if (
+            isinstance(SWEEP.options[name].option, Pair)
+            and items
+            and all(isinstance(item, Real) for item in items)
+        ):
             return [(None, items)]
         values = [(_label(item, place), item) for place, item in enumerate(items)]
     labels = [label for label, _ in values]

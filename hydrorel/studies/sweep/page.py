@@ -24,7 +24,7 @@ _UNITS = {
 }
 
 
-def sweep_content(subject: Subject) -> Content:
+def sweep_page(subject: Subject) -> Content:
     document, network = subject.document, subject.network
     cases, names, table = document["cases"], document["parameters"], Records(document["table"])
     labels = [_label(case["parameters"], names) for case in cases]

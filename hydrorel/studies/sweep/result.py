@@ -5,8 +5,12 @@ from typing import Any
 
 import pandas as pd
 
+from hydrorel.report.content.parts import Content
+from hydrorel.report.subject import Subject
+from hydrorel.report.text import Document, count
 from hydrorel.studies.common.result import SolvedByEngine
 from hydrorel.studies.msr.result import MsrResult
+from hydrorel.studies.sweep.page import sweep_page
 from hydrorel.studies.sweep.summary import sweep_summary
 
 
@@ -34,3 +38,9 @@ class SweepResult(SolvedByEngine):
 
     def __str__(self) -> str:
         return sweep_summary(self.to_dict())
+
+    def _in_brief(self, document: Document) -> str:
+        return f"{count(len(self.cases), 'case')} of {', '.join(self.parameters)}"
+
+    def _page(self, subject: Subject) -> Content:
+        return sweep_page(subject)

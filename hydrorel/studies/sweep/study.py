@@ -6,24 +6,27 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import pandas as pd
 
 from hydrorel.earthquake.damage import assess
 from hydrorel.earthquake.scenario import Scenario, idle_options
-from hydrorel.errors import InputError, SolveError, check_number, flag
+from hydrorel.errors import InputError, SolveError, flag
 from hydrorel.hydraulics.audit import Audit
 from hydrorel.hydraulics.settings import (
-    DEFAULT_LEAK_RATIO,
     HydraulicSettings,
-    choose_settings,
+    settings_as_asked,
     with_engine_chosen,
 )
 from hydrorel.network.model import Network
-from hydrorel.network.reading.reader import Model, read_network
-from hydrorel.reliability.accumulator import Analysis, Progress
-from hydrorel.reliability.sampling_plan import DEFAULT_TOLERANCE, Plan
+from hydrorel.network.reading.reader import read_network
+from hydrorel.options.command import declared_in
+from hydrorel.options.hydraulics import Hydraulics
+from hydrorel.options.types import Model
+from hydrorel.reliability.accumulator import Analysis
+from hydrorel.reliability.progress import Progress
+from hydrorel.reliability.sampling_plan import SamplingPlan
 from hydrorel.reliability.statistics.error_bars import difference_error
 from hydrorel.reliability.store.database import Store
 from hydrorel.reliability.store.reuse import Question, Replay, prepare
@@ -31,105 +34,86 @@ from hydrorel.reliability.witnesses import Witnesses
 from hydrorel.reliability.workers.processes import Workers
 from hydrorel.report.progress import progress_bar
 from hydrorel.studies.common.cdfs import cdf_names, columns_to_watch
-from hydrorel.studies.common.computing import Running, Scheduler
-from hydrorel.studies.common.exposed_network import Case
-from hydrorel.studies.common.ids import Names
+from hydrorel.studies.common.computing import Computing
+from hydrorel.studies.common.exposed_network import ExposedNetwork
 from hydrorel.studies.common.recording import identity
-from hydrorel.studies.common.request import Call
-from hydrorel.studies.common.result import FilePath, check_out, deliver
-from hydrorel.studies.common.weighed_result import choose_plan, how_reused
-from hydrorel.studies.damage_options import takes_damage_options
+from hydrorel.studies.common.request import Request
+from hydrorel.studies.common.result import check_out, deliver
+from hydrorel.studies.common.weighed_result import how_reused, sampling_plan
 from hydrorel.studies.sweep.grid import Point, grid
+from hydrorel.studies.sweep.options import SWEEP, SweepOptions
 from hydrorel.studies.sweep.result import SweepCase, SweepResult
 
-# A state's solution depends on these.
-_HYDRAULIC = ("time", "tanks", "engine", "required_pressure", "leak_ratio")
+# A state's solution depends on these. Their order names a sweep's stores, so later ones come last.
+_HYDRAULIC = dict.fromkeys(("time", "tanks", "engine", "required_pressure", *declared_in(Hydraulics)))
 
 
-@takes_damage_options
-def sweep(
-    model: Model,
-    *,
-    method: str = "hybrid",
-    tolerance: float = DEFAULT_TOLERANCE,
-    max_states: int | None = None,
-    target_probability: float | None = None,
-    theta: Any = 0.05,
-    cdf: Names = None,
-    required_pressure: Any = None,
-    leak_ratio: Any = DEFAULT_LEAK_RATIO,
-    time: Any = 0,
-    tanks: Any = "model",
-    engine: Any = "auto",
-    encoding: str | None = None,
-    seed: int = 0,
-    workers: int | None = None,
-    scheduler: Scheduler = None,
-    store: FilePath | None = None,
-    progress: bool = True,
-    out: FilePath | None = None,
-    **damage: Any,
-) -> SweepResult:
-    """Run `msr` for every combination of some options' values, on shared states.
-
-    A damage option, a hydraulic option or `theta` may be a list, as magnitude=[6, 7, 8], or a dict that
-    names its values, as pipes={"today": table, "renewed": other}. `tolerance` and `max_states` are per case.
+@SWEEP
+def sweep(model: Model, **options: Unpack[SweepOptions]) -> SweepResult:
+    """In Python, give a list, as magnitude=[6, 7, 8], or a dict that names its values, as
+    pipes={"today": table, "renewed": other}. `theta` can vary too.
     """
-    call = Call.of("sweep", locals())
-    points = grid({**damage, **{name: call.arguments[name] for name in (*_HYDRAULIC, "theta")}})
-    points, scenarios = _without_idle_options(points), []
+    request = Request.of(SWEEP, options, model=model)
+    # The damage options vary slowest, in the order given.
+    last = [name for name in (*_HYDRAULIC, "theta") if SWEEP.varies(name)]
+    first = [name for name in options if SWEEP.varies(name) and name not in last]
+    varied = {name: request.arguments[name] for name in (*first, *last)}
+    points, scenarios = _without_idle_options(grid(varied)), []
     for point in points:
         with _naming(point):
-            scenarios.append(Scenario.of({name: point.options[name] for name in damage}))
-            check_number("--theta", point.options["theta"], 0, 1)
-    scatter = any(scenario.scatter for scenario in scenarios)
-    plan = choose_plan(method, tolerance, max_states, target_probability, seed, scatter=scatter)
-    running = Running(workers, scheduler, store)
-    check_out(SweepResult, out, model, *(file for scenario in scenarios for file in scenario.files))
+            SWEEP.check(point.options)
+            scenarios.append(Scenario.of(point.options))
+    plan = sampling_plan({**options, "scatter": any(scenario.scatter for scenario in scenarios)})
+    computing = Computing(options)
+    check_out(SweepResult, request, *(file for point in points for file in SWEEP.files(point.options)))
 
-    cases = _cases(model, encoding, points, scenarios, plan)
-    names = cdf_names(cases[0].evaluator, cdf)
+    cases = _cases(model, options["encoding"], points, scenarios, plan)
+    names = cdf_names(cases[0].evaluator, options["cdf"])
     watched = columns_to_watch(cases[0].evaluator, names)
     with (
-        _stores(running.store, points, cases) as stores,
-        running.workers() as crew,
-        progress_bar(progress) as advance,
+        _stores(computing.store, points, cases) as stores,
+        computing.workers() as crew,
+        progress_bar(options["progress"]) as advance,
     ):
-        runs = _run(points, cases, stores, plan, watched, crew, advance)
-        audits = _audits(runs, crew)
+        analysed = _analyse(points, cases, stores, plan, watched, crew, advance)
+        audits = _audits(analysed, crew)
         if (checked := Audit.of_all(audits.values())).failed:
-            runs = _run(points, [case.on_epanet() for case in cases], stores, plan, watched, crew, advance)
+            analysed = _analyse(
+                points, [case.on_epanet() for case in cases], stores, plan, watched, crew, advance
+            )
         results = []
-        for point, run in zip(points, runs, strict=True):
-            own_audit = checked if checked.failed else audits[run.group]
-            fields = run.case.msr_fields(plan, run.analysis, run.replay, names, running.processes, own_audit)
-            fields |= how_reused(run.analysis, run.solves)
-            own_call = Call("msr", {**call.arguments, **point.options})
-            results.append(SweepCase(**fields, parameters=point.labels, _call=own_call))
+        for point, each in zip(points, analysed, strict=True):
+            own_audit = checked if checked.failed else audits[each.group]
+            fields = each.case.msr_fields(
+                plan, each.analysis, each.replay, names, computing.processes, own_audit
+            )
+            fields |= how_reused(each.analysis, each.solves)
+            own_request = Request("msr", {**request.arguments, **point.options})
+            results.append(SweepCase(**fields, parameters=point.labels, _request=own_request))
 
     result = SweepResult(
         model=results[0].model,
         assumptions=_shared_assumptions(results),
         warnings=_warnings(points, results),
-        method=method,
-        seed=seed,
+        method=options["method"],
+        seed=options["seed"],
         parameters=list(points[0].labels),
-        states_solved=sum(run.question.runs.solves for run in runs),
+        states_solved=sum(each.question.stored.solves for each in analysed),
         engine=",".join(dict.fromkeys(result.engine for result in results)),
-        states_by_epanet=sum(run.question.runs.slow_solves for run in runs),
+        states_by_epanet=sum(each.question.stored.slow_solves for each in analysed),
         audit=checked,
-        table=_table(results, [run.analysis for run in runs]),
+        table=_table(results, [each.analysis for each in analysed]),
         cases=results,
-        _call=call,
+        _request=request,
         _network=cases[0].network,
     )
-    deliver(result, out)
+    deliver(result)
     return result
 
 
 @dataclass(frozen=True)
-class _Run:
-    case: Case
+class _Analysed:
+    case: ExposedNetwork
     question: Question
     replay: Replay
     analysis: Analysis
@@ -138,35 +122,35 @@ class _Run:
     @property
     def group(self) -> tuple[Store, str]:
         """The cases of a group give a state the same solution."""
-        return self.question.runs.store, self.question.family
+        return self.question.stored.store, self.question.family
 
 
-def _run(
+def _analyse(
     points: Sequence[Point],
-    cases: Sequence[Case],
+    cases: Sequence[ExposedNetwork],
     stores: Sequence[Store],
-    plan: Plan,
+    plan: SamplingPlan,
     watched: list[int],
     crew: Workers,
     advance: Progress,
-) -> list[_Run]:
+) -> list[_Analysed]:
     questions = [case.question(kept, crew) for case, kept in zip(cases, stores, strict=True)]
-    runs = []
+    analysed = []
     for point, case, question, replay in zip(
         points, cases, questions, prepare(questions, plan, advance), strict=True
     ):
-        earlier = question.runs.solves
+        earlier = question.stored.solves
         with _naming(point):
-            analysis = replay(watch=watched, workers=question.runs, progress=advance)
-        runs.append(_Run(case, question, replay, analysis, question.runs.solves - earlier))
-    return runs
+            analysis = replay(watch=watched, workers=question.stored, progress=advance)
+        analysed.append(_Analysed(case, question, replay, analysis, question.stored.solves - earlier))
+    return analysed
 
 
-def _audits(runs: Sequence[_Run], crew: Workers) -> dict[tuple[Store, str], Audit]:
+def _audits(analysed: Sequence[_Analysed], crew: Workers) -> dict[tuple[Store, str], Audit]:
     witnesses: dict[tuple[Store, str], Witnesses] = defaultdict(Witnesses)
-    for run in runs:
-        witnesses[run.group].include(run.analysis.witnesses)
-    cases = {run.group: run.case for run in runs}
+    for each in analysed:
+        witnesses[each.group].include(each.analysis.witnesses)
+    cases = {each.group: each.case for each in analysed}
     return {group: case.audit(witnesses[group], crew) for group, case in cases.items()}
 
 
@@ -194,8 +178,12 @@ def _without_idle_options(points: Sequence[Point]) -> list[Point]:
 
 
 def _cases(
-    model: Model, encoding: str | None, points: Sequence[Point], scenarios: Sequence[Scenario], plan: Plan
-) -> list[Case]:
+    model: Model,
+    encoding: str | None,
+    points: Sequence[Point],
+    scenarios: Sequence[Scenario],
+    plan: SamplingPlan,
+) -> list[ExposedNetwork]:
     """All are checked, and solved intact, before any is sampled."""
     networks: dict[str, Network] = {}
     checked = []
@@ -207,18 +195,16 @@ def _cases(
         with _naming(point):
             damage = assess(network, scenario)
             plan.check_feasible(damage.chances.marginal)
-            settings = choose_settings(
-                network, options["engine"], options["required_pressure"], options["leak_ratio"]
-            )
+            settings = settings_as_asked(network, options)
         checked.append((network, damage, settings))
     # One choice of engine for all, or a difference between cases could be one between engines.
     states = max(plan.likely_states(damage.chances.marginal) for _, damage, _ in checked)
-    solved: dict[tuple[Network, HydraulicSettings], Case] = {}
+    solved: dict[tuple[Network, HydraulicSettings], ExposedNetwork] = {}
     cases = []
     for point, (network, damage, settings) in zip(points, checked, strict=True):
         if (network, settings) not in solved:
             with _naming(point):
-                solved[network, settings] = Case.solved(
+                solved[network, settings] = ExposedNetwork.solved(
                     network, damage, with_engine_chosen(settings, network, states)
                 )
         cases.append(solved[network, settings].under(damage, point.options["theta"]))
@@ -226,7 +212,9 @@ def _cases(
 
 
 @contextlib.contextmanager
-def _stores(folder: Path | None, points: Sequence[Point], cases: Sequence[Case]) -> Iterator[list[Store]]:
+def _stores(
+    folder: Path | None, points: Sequence[Point], cases: Sequence[ExposedNetwork]
+) -> Iterator[list[Store]]:
     """One for each set of hydraulic options. Where those vary, each is a folder within the one given."""
     with contextlib.ExitStack() as stack:
         root = folder or Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="hydrorel-")))
@@ -240,7 +228,10 @@ def _stores(folder: Path | None, points: Sequence[Point], cases: Sequence[Case])
         stores: dict[str, Store] = {}
         for case, own in zip(cases, identities, strict=True):
             if str(own) not in stores:
-                parts = (f"{name}={own[flag(name)].removesuffix('.0').replace(':', '-')}" for name in varied)
+                parts = (
+                    f"{name}={own.get(flag(name), 'default').removesuffix('.0').replace(':', '-')}"
+                    for name in varied
+                )
                 stores[str(own)] = case.open_store(root / "_".join(parts), durable=bool(folder))
         yield [stores[str(own)] for own in identities]
 

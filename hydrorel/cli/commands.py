@@ -1,0 +1,76 @@
+"""A Typer command for a study, from the declarations of its options."""
+
+import functools
+import inspect
+import sys
+import warnings
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+import hydrorel
+from hydrorel.cli.sweep_values import values_of
+from hydrorel.errors import HydrorelWarning, flag
+from hydrorel.options.command import Command, Declared
+from hydrorel.options.kinds import REQUIRED, Switch
+from hydrorel.report.files import as_json
+from hydrorel.report.text import printable
+
+_JSON = Annotated[bool, typer.Option("--json", help="Print one JSON document.", rich_help_panel="Output")]
+
+
+def as_function(command: Command) -> Callable[..., None]:
+    """Typer reads its options from the signature. What is not typed is not passed, and so has its default."""
+
+    def run(**typed: Any) -> None:
+        json = typed.pop("json")
+        given = {name: _read(command, name, value) for name, value in typed.items() if value is not None}
+        study: Any = functools.reduce(getattr, command.name.split(), hydrorel)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", HydrorelWarning)
+            result = study(**given)
+        print(as_json(result.to_dict()) if json else f"{result}\n", end="", flush=True)
+        # Last, so that they do not scroll away.
+        for message in result.warnings:
+            print(f"Warning: {printable(message)}", file=sys.stderr)
+
+    keyword = functools.partial(inspect.Parameter, kind=inspect.Parameter.KEYWORD_ONLY)
+    parameters = [
+        keyword(name, annotation=Annotated[str, typer.Argument(metavar=each.unit, help=each.help)])
+        for name, each in command.arguments.items()
+    ]
+    parameters += [
+        keyword(
+            name,
+            annotation=_annotation(name, each, command.varies(name)),
+            default=inspect.Parameter.empty if each.option.default is REQUIRED else None,
+        )
+        for name, each in command.options.items()
+    ]
+    run.__dict__["__signature__"] = inspect.Signature(
+        [*parameters, keyword("json", annotation=_JSON, default=False)]
+    )
+    return run
+
+
+def _annotation(name: str, declared: Declared, varies: bool) -> Any:
+    option, flags, text = declared.option, flag(name), declared.option.meaning
+    if isinstance(option, Switch) and (varies or option.default):
+        flags += "/" + flag(f"no_{name}")
+        text += " Give both to compare them." if varies else ""
+    if option.default_in_words:
+        text += f" Default: {option.default_in_words}."
+    typed: Any = list[option.typed_as] if varies else option.typed_as  # type: ignore[name-defined]
+    shown = typer.Option(
+        flags, metavar=option.unit or None, help=text, show_default=False, rich_help_panel=declared.group
+    )
+    return Annotated[typed | None, shown]
+
+
+def _read(command: Command, name: str, typed: Any) -> Any:
+    if name in command.arguments or isinstance(option := command.options[name].option, Switch):
+        return typed
+    if command.varies(name):
+        return [value for text in typed for value in values_of(name, option, text)]
+    return option.read(typed) if isinstance(typed, str) else typed

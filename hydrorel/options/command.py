@@ -1,0 +1,132 @@
+"""A study's arguments and options. Its signature, docstring, checks and command line all come from here."""
+
+import functools
+import inspect
+import operator
+import textwrap
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, ParamSpec, TypeVar, get_args, get_origin
+
+from hydrorel.errors import closest
+from hydrorel.options.kinds import REQUIRED, File, Option
+from hydrorel.options.types import Several, Values
+
+_Parameters = ParamSpec("_Parameters")
+_Result = TypeVar("_Result")
+
+
+@dataclass(frozen=True)
+class Declared:
+    option: Option
+    type: Any
+    group: str  # its heading in --help
+    can_vary: bool
+
+
+def declared_in(group: Any) -> dict[str, Declared]:
+    """From a TypedDict. An option's heading is the first line of the docstring of the class that adds it."""
+    found: dict[str, Declared] = {}
+    for base in getattr(group, "__orig_bases__", ()):
+        if hasattr(origin := get_origin(base) or base, "__total__"):
+            found |= declared_in(origin)
+    for name, annotation in group.__annotations__.items():
+        if name not in found:
+            kind, option = get_args(
+                annotation if hasattr(annotation, "__metadata__") else get_args(annotation)[0]
+            )
+            members = [each for each in get_args(kind) if each is not Several]
+            can_vary = Several in get_args(kind)
+            kind = functools.reduce(operator.or_, members) if can_vary else kind
+            found[name] = Declared(
+                option, kind, (group.__doc__ or "").partition("\n")[0].strip("."), can_vary
+            )
+    return found
+
+
+@dataclass(frozen=True)
+class Command:
+    name: str  # as typed: "msr", or "roads assign"
+    help: str
+    arguments: Mapping[str, Option]
+    keywords: Any  # the TypedDict of its options
+    # Where its help or default for a shared option is not the usual one.
+    changes: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    sweeps: bool = False
+
+    @cached_property
+    def options(self) -> dict[str, Declared]:
+        return {
+            name: replace(each, option=replace(each.option, **self.changes.get(name, {})))
+            for name, each in declared_in(self.keywords).items()
+        }
+
+    def varies(self, name: str) -> bool:
+        return self.sweeps and self.options[name].can_vary
+
+    def check(self, values: Mapping[str, Any]) -> None:
+        for name, value in values.items():
+            option = self.options[name].option
+            if value is not None or option.default is not None:
+                option.check(name, value)
+
+    def files(self, values: Mapping[str, Any]) -> list[Any]:
+        """The inputs among its arguments and options."""
+        kinds = {**self.arguments, **{name: each.option for name, each in self.options.items()}}
+        return [value for name, value in values.items() if isinstance(kinds[name], File)]
+
+    def __call__(self, study: Callable[_Parameters, _Result]) -> Callable[_Parameters, _Result]:
+        """As a decorator: the study gets every option, checked and with the defaults filled in."""
+        signature = self._signature(study)
+
+        @functools.wraps(study)
+        def checked(*arguments: _Parameters.args, **options: _Parameters.kwargs) -> _Result:
+            for name in options.keys() - signature.parameters.keys():
+                hint = f" Did you mean {match!r}?" if (match := closest(name, self.options)) else ""
+                raise TypeError(f"There is no option {name!r}.{hint}")
+            bound = signature.bind(*arguments, **options)
+            bound.apply_defaults()
+            # A sweep checks the values of each of its cases.
+            self.check({name: value for name, value in bound.kwargs.items() if not self.varies(name)})
+            # In the caller's order, which a sweep's table follows.
+            given = {name: value for name, value in options.items() if name in self.options}
+            return study(*bound.args, **given | bound.kwargs)
+
+        checked.__dict__["__signature__"] = signature
+        checked.__doc__ = self._docstring(inspect.getdoc(study))
+        return checked
+
+    def _signature(self, study: Callable[..., Any]) -> inspect.Signature:
+        signature = inspect.signature(study)
+        keywords = [
+            inspect.Parameter(
+                name,
+                inspect.Parameter.KEYWORD_ONLY,
+                default=inspect.Parameter.empty if each.option.default is REQUIRED else each.option.default,
+                annotation=each.type | Values if self.varies(name) else each.type,
+            )
+            for name, each in self.options.items()
+        ]
+        return signature.replace(parameters=[*list(signature.parameters.values())[:-1], *keywords])
+
+    def _docstring(self, own: str | None) -> str:
+        rows = [f"{name}: {option.meaning}" for name, option in self.arguments.items()]
+        for name, each in self.options.items():
+            unit, default = each.option.unit, each.option.default_in_words
+            rows.append(f"{name}{f' ({unit})' if unit else ''}: {each.option.meaning}")
+            rows[-1] += f" Default: {default}." if default else ""
+        listed = "\n".join(
+            textwrap.fill(row, 100, initial_indent=" " * 4, subsequent_indent=" " * 8) for row in rows
+        )
+        raises = "Raises:\n    InputError: a file, ID or option cannot be used."
+        return "\n\n".join(filter(None, [self.help, own, f"Args:\n{listed}", raises]))
+
+
+def usual(group: Any, name: str) -> Any:
+    """The value that holds where an option is not given."""
+    option = _declared_once(group)[name].option
+    return option.otherwise if option.default is None else option.default
+
+
+_declared_once = functools.cache(declared_in)

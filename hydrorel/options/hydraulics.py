@@ -1,0 +1,59 @@
+"""The options on which a state's solution depends."""
+
+from typing import Annotated, Generic
+
+from typing_extensions import TypedDict
+
+from hydrorel.options.kinds import Choice, File, Number, Option, Quantity
+from hydrorel.options.types import Several
+
+MODEL = {"model": File("MODEL", "An EPANET .inp file, or in Python also a WNTR model. It is never changed.")}
+
+
+class Reading(TypedDict, total=False):
+    """Hydraulics."""
+
+    encoding: Annotated[
+        str | None, Option("NAME", "Of the model's IDs, as cp1252 or gbk.", otherwise="guessed")
+    ]
+
+
+class IntactHydraulics(Reading, Generic[Several], total=False):
+    """Hydraulics."""
+
+    time: Annotated[
+        float | str | Several,
+        Option("H:MM", "The moment of the model's run to study. 7.5 is 7:30.", default=0),
+    ]
+    tanks: Annotated[
+        str | Several,
+        Choice(
+            "STATE",
+            "model: their levels at that moment. empty: no water, as some hours after the earthquake.",
+            words=("model", "empty"),
+            default="model",
+        ),
+    ]
+    required_pressure: Annotated[
+        float | Several | None,
+        Quantity("METRES", "The pressure for full demand.", otherwise="20, or a pressure-driven file's own"),
+    ]
+
+
+class Hydraulics(IntactHydraulics[Several], total=False):
+    """Hydraulics."""
+
+    engine: Annotated[
+        str | Several,
+        Choice(
+            "NAME",
+            "native: our own solver, which epanet audits. auto: that, for all but small jobs. "
+            "wntr: a slow reference.",
+            words=("auto", "native", "epanet", "wntr"),
+            default="auto",
+        ),
+    ]
+    leak_ratio: Annotated[
+        float | Several,
+        Number("SHARE", "A leak's diameter over its pipe's.", default=1 / 6, high=1, above_low=True),
+    ]
