@@ -6,13 +6,15 @@ BIN := .venv/bin
 demo: .venv/installed
 	$(BIN)/hydrorel msr inp_models/twenty_pipe.inp --magnitude 7
 
+# Idle threads of the linear algebra would spin against the tests, which use every core already.
 test: .venv/installed
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses 2 --dist loadfile
 
 lint: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/mypy examples tests/data/user_script.py
 	$(BIN)/lint-imports
 
 reference: .venv/installed

@@ -6,7 +6,9 @@ from hypothesis import settings
 from models import without_compiling
 
 from hydrorel.cli import app
+from hydrorel.garbage import collect_garbage_less_often
 
+collect_garbage_less_often()
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
 

@@ -9,6 +9,7 @@ import typer
 
 import hydrorel
 from hydrorel.cli.commands import as_function
+from hydrorel.garbage import collect_garbage_less_often
 from hydrorel.report.text import printable
 from hydrorel.studies.commands import COMMANDS
 
@@ -50,6 +51,7 @@ def examples(folder: Annotated[str, typer.Argument(metavar="DIR", help="Made if 
 
 
 def main() -> None:
+    collect_garbage_less_often()
     if isinstance(sys.stdout, io.TextIOWrapper):
         # An ID that the terminal's code page lacks must not cost the result.
         sys.stdout.reconfigure(errors="backslashreplace")

@@ -91,7 +91,8 @@ class Command:
             self.check({name: value for name, value in bound.kwargs.items() if not self.varies(name)})
             # In the caller's order, which a sweep's table follows.
             given = {name: value for name, value in options.items() if name in self.options}
-            return study(*bound.args, **given | bound.kwargs)
+            call: Callable[..., _Result] = study
+            return call(*bound.args, **given | bound.kwargs)
 
         checked.__dict__["__signature__"] = signature
         checked.__doc__ = self._docstring(inspect.getdoc(study))

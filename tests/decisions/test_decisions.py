@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 import pytest
+from chain import Chain
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from toy_systems import Chain, brute_force, probability_tables
+from toy_systems import brute_force, probability_tables
 
 from hydrorel.decisions.benefits import Benefits
 from hydrorel.decisions.comparison import compare

@@ -1,20 +1,18 @@
 """Motion that varies about its median."""
 
-import itertools
+import functools
 
 import numpy as np
 import pandas as pd
 import pytest
 import wntr
-from common import shipped
+from common import both_engines, shipped
 from models import ELEVEN, FORMS
 from scipy.stats.qmc import MultivariateNormalQMC
 
 import hydrorel
 from hydrorel.earthquake.damage import assess
 from hydrorel.earthquake.scenario import Scenario
-from hydrorel.hydraulics.settings import choose_settings
-from hydrorel.hydraulics.solver import Solver
 from hydrorel.network.reading.reader import read_network
 
 # BSSA 2014 at M 7, 10 km and 400 m/s.
@@ -54,22 +52,15 @@ def test_sampled_fields_show_the_stated_sigma_and_correlation(write):
 def brute_force():
     """Every state of the 11-pipe network, weighed under many fields drawn from the dense covariance."""
     network = read_network(ELEVEN)
-    states = np.array(list(itertools.product(range(3), repeat=11)), dtype=np.uint8)
-    solver = Solver(network, choose_settings(network))
-    service = np.concatenate([solver.solve(part).serviceability for part in np.array_split(states, 200)])
+    states = np.indices([3] * 11, np.uint8).reshape(11, -1).T
+    service = both_engines(network)[0].evaluate(states).values[:, 0]
 
     fields = MultivariateNormalQMC(np.zeros(11), stated_covariance(ELEVEN), rng=0).random(2**15)
     damaged = 1 - np.exp(-1e-4 * (MEDIAN_CMS * np.exp(fields)) ** 2.25 * network.length_m / 1000)
     chances = np.stack([1 - damaged, 0.8 * damaged, 0.2 * damaged], axis=2)
     first, last = (
-        np.prod(
-            [
-                chances[:, pipe, part]
-                for pipe, part in zip(pipes, states[: 3 ** len(pipes), -len(pipes) :].T, strict=True)
-            ],
-            axis=0,
-        )
-        for pipes in (range(5), range(5, 11))
+        functools.reduce(lambda a, b: (a[:, :, None] * b[:, None]).reshape(len(a), -1), part.swapaxes(0, 1))
+        for part in (chances[:, :5], chances[:, 5:])
     )
     return np.mean(np.sum(first @ service.reshape(3**5, 3**6) * last, axis=1)), damaged.mean(axis=0)
 
@@ -78,7 +69,7 @@ def brute_force():
 def test_intervals_cover_brute_force(brute_force, method):
     mean, damaged = brute_force
     results = [
-        hydrorel.msr(ELEVEN, method=method, tolerance=0.015, seed=seed, workers=1, **OPTIONS)
+        hydrorel.msr(ELEVEN, method=method, tolerance=0.015, seed=seed, workers=1, engine="native", **OPTIONS)
         for seed in range(40)
     ]
     services = [result.serviceability for result in results]

@@ -153,10 +153,15 @@ def test_ids_that_clash_with_ours_or_take_31_characters(write, tmp_path, engine)
     ids=lambda path: path.stem,
 )
 def test_no_solver_setting_gets_a_different_answer_accepted(path):
-    """Here EPANET alone leaves an emitter dry, a check valve shut or a pump standing, under some settings."""
+    """Here EPANET alone leaves an emitter dry, a check valve shut or a pump standing, under some settings.
+
+    That happens in five or more of these states on each of the large networks.
+    """
     network = read_network(path)
     solver = Solver(network, choose_settings(network))
-    states = np.concatenate([random_states(network, rate, 200) for rate in (0.05, 0.5)])[::2]
+    states = np.concatenate([random_states(network, rate, 200) for rate in (0.05, 0.5)])[
+        :: 2 if len(network.pipe_ids) < 100 else 10
+    ]
     first = solver.solve(states)
     assert first.solved.all()
     for attempt in ATTEMPTS[1:]:

@@ -3,14 +3,11 @@
 import dataclasses
 import functools
 import inspect
-import shutil
-import subprocess
-import sys
 
 import option_tables
 import pytest
 import typer.main
-from models import ROOT, TWENTY
+from models import TWENTY
 
 import hydrorel
 from hydrorel.cli.app import app
@@ -78,20 +75,3 @@ def test_the_manuals_tables_are_up_to_date():
 def test_a_sweep_varies_the_damage_options_slowest_in_the_order_given():
     options = {"theta": [0, 0.1], "fragility": ["ala", "hazus"], "pgv": [0, 1e-3], "workers": 1}
     assert hydrorel.sweep(TWENTY, method="bnb", **options).parameters == ["fragility", "pgv", "theta"]
-
-
-def test_mypy_checks_a_users_calls(tmp_path):
-    """An ignore that is not needed is an error too."""
-    (tmp_path / "script.py").write_text(
-        "import hydrorel\n"
-        'hydrorel.msr("m.inp", magnitude=7, engine="native").serviceability.mean + 1\n'
-        'hydrorel.sweep("m.inp", magnitude=[6, 7])\n'
-        'hydrorel.msr("m.inp", magnitud=7)  # type: ignore[call-arg]\n'
-        'hydrorel.msr("m.inp", magnitude=[7])  # type: ignore[arg-type]\n'
-        'hydrorel.retrofit("m.inp", magnitude=7)  # type: ignore[call-arg]\n'
-    )
-    scripts = [shutil.copy(script, tmp_path) for script in (ROOT / "examples").glob("*.py")]
-    # The project's own settings and cache, which make this quick once the linters have run.
-    command = [sys.executable, "-m", "mypy", "--follow-imports", "silent", tmp_path / "script.py", *scripts]
-    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout

@@ -11,11 +11,12 @@ import time
 import dask
 import numpy as np
 import pytest
+from chain import Chain
 from common import shipped
 from distributed import Client, LocalCluster, get_task_stream
 from models import TWENTY
 from road_models import VALLEY, VALLEY_FILES
-from toy_systems import Chain, study
+from toy_systems import study
 
 import hydrorel
 from hydrorel.reliability.workers import cluster

@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
+from chain import Chain
 from hypothesis import given
 from hypothesis import strategies as st
-from toy_systems import Chain, assert_drawn_by, brute_force, probability_tables
+from toy_systems import assert_drawn_by, brute_force, probability_tables
 
 from hydrorel.reliability.analysis import analyse
 from hydrorel.reliability.sampling_plan import SamplingPlan

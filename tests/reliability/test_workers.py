@@ -9,9 +9,11 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from chain import Chain
 from common import shipped
+from crashing import CrashesOnOneBreak
 from models import ELEVEN, TWENTY, command
-from toy_systems import Chain, CrashesOnOneBreak, study
+from toy_systems import study
 
 import hydrorel
 

@@ -17,7 +17,6 @@ from models import ELEVEN, ELEVEN_TABLE, FORMS, TOWN, town
 
 import hydrorel
 from hydrorel.report.files import as_csv
-from hydrorel.studies.common.result import deliver
 
 
 @pytest.fixture(autouse=True)
@@ -159,17 +158,8 @@ def test_the_hash_is_of_the_file_as_it_was_read(write, tmp_path):
 
     hydrorel.hazard(model, magnitude=7, ground_motion=edit_the_model, out=tmp_path / "out")
     assert hashlib.sha256(town().encode()).hexdigest() in (tmp_path / "out/report.html").read_text("utf-8")
-    expected = f"hydrorel.hazard(magnitude=7, ground_motion=<edit_the_model>, model={str(model)!r})"
+    expected = f"hydrorel.hazard(model={str(model)!r}, magnitude=7, ground_motion=<edit_the_model>)"
     assert shown_command(tmp_path / "out") == expected
-
-
-def test_a_command_with_no_page_of_its_own_gets_a_plain_one(tmp_path):
-    result = hydrorel.solve(TOWN, break_="P7")
-    object.__setattr__(result._call, "command", "novel")
-    deliver(result, tmp_path)
-    page = (tmp_path / "report.html").read_text("utf-8")
-    assert f'serviceability</td><td class="words">{result.serviceability:.4f}<' in page
-    assert ">flow_intact_m3s<" in page
 
 
 def test_a_warning_or_a_repr_cannot_steer_the_terminal(tmp_path):

@@ -46,7 +46,7 @@ def test_a_sweep_of_magnitudes_solves_each_state_once(every_state):
 
 def test_a_sampled_sweeps_intervals_cover_its_means_and_differences(every_state):
     truth = every_state[0].table
-    options = {"magnitude": MAGNITUDES, "pipes": ELEVEN_TABLE, "workers": 1}
+    options = {"magnitude": MAGNITUDES, "pipes": ELEVEN_TABLE, "workers": 1, "engine": "native"}
     tables = [hydrorel.sweep(ELEVEN, seed=seed, **options).table for seed in range(8)]
     for figure, error in (("mean", "standard_error"), ("difference", "difference_standard_error")):
         misses = np.array([((t[figure] - truth[figure]).abs() / t[error])[1:] for t in tables])
@@ -74,6 +74,7 @@ def mean_by_plan(every_state):
 def test_ranking_and_plan_match_brute_force(every_state, mean_by_plan, method):
     means, km = mean_by_plan
     options = {"magnitude": 7, "pipes": ELEVEN_TABLE, "method": method, "store": every_state[1], "workers": 1}
+    options["engine"] = "native"  # whose states the store holds
     ranked = hydrorel.rank(ELEVEN, **options)
     truth = np.array([means[frozenset([pipe])] - means[frozenset()] for pipe in ranked.pipes.index])
     assert (np.abs(ranked.pipes.benefit - truth) <= 1.96 * ranked.pipes.standard_error + 1e-12).all()
@@ -150,7 +151,7 @@ def test_hybrid_intervals_cover_every_kind_of_figure(exact):
         ("nodes", "pressure_mean_m", "pressure_standard_error_m"),
         ("nodes", "isolated_probability", "isolated_standard_error"),
     ]
-    results = [hydrorel.msr(ELEVEN, seed=seed, workers=1, **options) for seed in range(25)]
+    results = [hydrorel.msr(ELEVEN, seed=seed, workers=1, engine="native", **options) for seed in range(25)]
     for table, mean, error in figures:
         truth, tables = getattr(full, table)[mean], [getattr(result, table) for result in results]
         covered = np.array([(t[mean] - truth).abs() <= 1.96 * t[error] for t in tables])

@@ -92,7 +92,7 @@ def test_a_sweep_is_drawn_along_its_numbers_and_can_be_repeated(cli):
     assert [entry.get_text() for entry in ax.get_legend().get_texts()] == ["fragility hazus", "fragility ala"]
     assert ax.lines[1].get_xydata().tolist() == ala[["magnitude", "mean"]].values.tolist()
     assert f"runs from {result.table['mean'].min():.2%} ±" in content(result).answer
-    _, *words = shlex.split(command_line("sweep", result._call.arguments))
+    _, *words = shlex.split(command_line("sweep", result._request.arguments))
     assert json.loads(cli(*words, "--json", "--workers", 1)[1])["table"] == result.to_dict()["table"]
 
 

@@ -5,10 +5,11 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+from chain import Chain
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from models import TWENTY
-from toy_systems import Chain, brute_force, probability_tables
+from toy_systems import brute_force, probability_tables
 
 import hydrorel
 from hydrorel.reliability.batch import Job

@@ -4,14 +4,16 @@ A state's probability is then an integral with no closed form, so states can onl
 drawn by the walk of `remainder`, with new hazards for every sample.
 """
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from hydrorel.arrays import Floats, Ints, States
+from hydrorel.arrays import Flags, Floats, Ints, States
 from hydrorel.reliability.states.chances import Sampler, pick
 from hydrorel.reliability.states.components import Changes, Components
+from hydrorel.tiered import Tiered
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,11 +72,7 @@ class _Walk:
         # The first events come from the uniform numbers, and any after those from `rng`.
         distances = np.cumsum(np.pad(hazards, ((0, 0), (1, 1))), axis=1)
         fired = np.zeros((samples, len(self.owners) + 1), dtype=bool)  # the last column is the line's end
-        rows, passed = np.arange(samples), np.zeros(samples, dtype=np.int64)
-        for numbers in uniforms.T:
-            reached = distances[rows, passed] - np.log1p(-numbers)
-            event = (distances[:, 1:-1] <= reached[:, None]).sum(axis=1)
-            fired[rows, event], passed = True, event + 1
+        passed = _fire.for_steps(4 * samples)(np.ascontiguousarray(uniforms), distances, fired)
         beyond = np.arange(len(self.owners)) >= passed[:, None]
         fired[:, :-1] |= beyond & (rng.standard_exponential(hazards.shape) < hazards)
 
@@ -82,3 +80,17 @@ class _Walk:
         first_fired[:, :, 0] = len(self.owners)
         states: States = first_fired.argmin(axis=2).astype(np.uint8)
         return states
+
+
+@Tiered
+def _fire(uniforms: Floats, distances: Floats, fired: Flags) -> Ints:
+    """Mark the event that each number reaches. Returns how many events each walk has then passed."""
+    end, passed = fired.shape[1] - 1, np.zeros(len(fired), np.int64)
+    for row in range(len(fired)):
+        for number in uniforms[row]:
+            if passed[row] > end:
+                break
+            reached = distances[row, passed[row]] - math.log1p(-number)
+            event = np.searchsorted(distances[row, 1:-1], reached, side="right")
+            fired[row, event], passed[row] = True, event + 1
+    return passed

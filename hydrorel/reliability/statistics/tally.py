@@ -35,15 +35,16 @@ class Tally:
         control: Floats | None = None,
         compiled: bool = False,
     ) -> "Tally":
-        solved, values = evaluation.solved, evaluation.values
+        solved, values = evaluation.solved, np.ascontiguousarray(evaluation.values)
         add_up = _add_up_in_one_pass.compiled if compiled else _add_up
-        controlled = np.zeros(0) if control is None else weights * control
-        sums, squares, products = add_up(np.ascontiguousarray(values), solved, reference, weights, controlled)
+        controlled = weights[:0] if control is None else weights * control
+        sums, squares, products = add_up(values, solved, reference, weights, controlled)
+        count = int(np.count_nonzero(solved))
         return cls(
-            solved=int(solved.sum()),
-            unsolved=int((~solved).sum()),
+            solved=count,
+            unsolved=len(solved) - count,
             solved_weight=float(weights[solved].sum()),
-            unsolved_weight=float(weights[~solved].sum()),
+            unsolved_weight=float(weights[~solved].sum()) if count < len(solved) else 0.0,
             sums=sums,
             squares=squares,
             control_sum=0.0 if control is None else float(controlled[solved].sum()),

@@ -7,6 +7,7 @@ import contextlib
 import itertools
 import json
 import sqlite3
+import time
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -40,6 +41,9 @@ _TABLES = {False: "states", True: "native_states"}
 _PACKINGS: dict[bool, Packing] = {False: Deflated(), True: WithoutZeros()}
 _WAIT_FOR_WRITER_S = 60
 _KEYS_PER_QUERY = 500
+_CACHE_KB = 65_536
+# A transaction takes longer than a batch of quick solves, so these wait for others.
+_WRITE_EVERY_S = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,9 +83,14 @@ class Store:
         try:
             connection = sqlite3.connect(self.folder / FILE, _WAIT_FOR_WRITER_S, isolation_level=None)
             with contextlib.closing(connection):
+                connection.execute(f"PRAGMA cache_size = -{_CACHE_KB}")
                 if not self.durable:
                     connection.execute("PRAGMA synchronous = OFF")
-                yield Session(self, connection)
+                session = Session(self, connection)
+                try:
+                    yield session
+                finally:
+                    session.flush()
         except sqlite3.OperationalError as error:
             remedy = "The states so far are kept" if self.durable else "Name another place with --store"
             raise InputError(
@@ -103,6 +112,8 @@ class Session:
         self._store = store
         self._sql = connection
         self._origin = store.origin.astype("<f8").view("<u8")
+        self._unwritten: dict[bool, dict[bytes, tuple[int, bytes | None]]] = {False: {}, True: {}}
+        self._flushed = time.monotonic()
 
     def about(self, identity: str) -> tuple[dict[str, str], Floats]:
         """What the store is tied to. A new one takes this identity."""
@@ -125,16 +136,11 @@ class Session:
         except (TypeError, ValueError):
             raise self._store.damaged("it does not say what it holds") from None
 
-    def held(self, keys: Sequence[bytes], width: int, quick: bool) -> set[bytes]:
-        if not self._has_table(quick):
-            return set()
-        return {key for key, *_ in self._select("NULL", keys, width, quick)}
-
     def read(self, keys: Sequence[bytes], width: int, quick: bool) -> dict[bytes, Floats | None]:
         """None for a state that has no solution."""
-        if not self._has_table(quick):
+        if not keys:
             return {}
-        found = {key: (own_width, row) for key, own_width, row in self._select("row", keys, width, quick)}
+        found = {key: (own_width, row) for key, own_width, row in self._select(keys, width, quick)}
         solved = {key: record for key, record in found.items() if record[1] is not None}
         rows = (_PACKINGS[quick].unpack(list(solved.values()), width) ^ self._origin[:width]).view("<f8")
         return dict.fromkeys(found) | dict(zip(solved, rows, strict=True))
@@ -143,40 +149,52 @@ class Session:
         """`quick` says which of the rows are a quick evaluator's own."""
         width = rows.shape[1]
         bits = np.ascontiguousarray(rows, "<f8").view("<u8") ^ self._origin[:width]
-        records: dict[bool, list[tuple[bytes, int, bytes | None]]] = {}
         for kind, packing in _PACKINGS.items():
             own = quick == kind
-            packed = zip(
-                itertools.compress(keys, own), packing.pack(bits if own.all() else bits[own]), strict=True
+            packed = packing.pack(bits if own.all() else bits[own])
+            self._unwritten[kind].update(
+                zip(itertools.compress(keys, own), ((width, row) for row in packed), strict=True)
             )
-            records[kind] = [(key, width, row) for key, row in packed]
-        records[False] += [(key, len(self._origin), None) for key in unsolved]
+        self._unwritten[False].update(dict.fromkeys(unsolved, (len(self._origin), None)))
+        if not quick.any() or time.monotonic() > self._flushed + _WRITE_EVERY_S:
+            self.flush()
+
+    def flush(self) -> None:
+        unwritten, self._unwritten = self._unwritten, {False: {}, True: {}}
+        if not any(unwritten.values()):
+            return
         with self._transaction():
-            if records[True] and not self._has_table(True):
+            if unwritten[True] and not self._has_table(True):
                 for statement in _FORMAT_2:
                     self._sql.execute(statement)
-            for kind in filter(records.get, records):
+            for kind in filter(unwritten.get, unwritten):
                 self._sql.executemany(
                     f"INSERT INTO {_TABLES[kind]} VALUES (?, ?, ?) ON CONFLICT (key) DO UPDATE "
                     "SET width = excluded.width, row = excluded.row WHERE excluded.width > width",
-                    records[kind],
+                    ((key, *record) for key, record in unwritten[kind].items()),
                 )
+        self._flushed = time.monotonic()
 
-    def pool(self, family: str) -> bytes | None:
+    def sample_set(self, family: str) -> bytes | None:
         found = self._sql.execute("SELECT pool FROM pools WHERE family = ?", (family,)).fetchone()
         return None if found is None else bytes(found[0])
 
-    def replace_pool(self, family: str, old: bytes | None, new: bytes) -> None:
-        """If another run has replaced `old` meanwhile, its pool stands. The states of both are kept."""
+    def replace_sample_set(self, family: str, old: bytes | None, new: bytes) -> None:
+        """If another run has replaced `old` meanwhile, its set stands. The states of both are kept."""
         with self._transaction():
-            if self.pool(family) == old:
+            if self.sample_set(family) == old:
                 self._sql.execute("INSERT OR REPLACE INTO pools VALUES (?, ?)", (family, new))
 
-    def _select(self, what: str, keys: Sequence[bytes], width: int, quick: bool) -> Iterator[Any]:
+    def _select(self, keys: Sequence[bytes], width: int, quick: bool) -> Iterator[Any]:
+        unwritten = self._unwritten[quick]
+        yield from ((key, *unwritten[key]) for key in keys if key in unwritten)
+        keys = [key for key in keys if key not in unwritten]
+        if not (keys and self._has_table(quick)):
+            return
         for first in range(0, len(keys), _KEYS_PER_QUERY):
             some = keys[first : first + _KEYS_PER_QUERY]
             chosen = f"width >= ? AND key IN ({','.join('?' * len(some))})"
-            query = f"SELECT key, width, {what} FROM {_TABLES[quick]} WHERE {chosen}"
+            query = f"SELECT key, width, row FROM {_TABLES[quick]} WHERE {chosen}"
             yield from self._sql.execute(query, (width, *some)).fetchall()
 
     def _has_table(self, quick: bool) -> bool:

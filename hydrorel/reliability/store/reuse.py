@@ -102,7 +102,7 @@ class _KeptSamples:
         self._store, components = question.stored.store, len(question.chances.marginal)
         self._name = f"{plan.seed} {question.family}"
         with self._store.connect() as session:
-            self._data = session.pool(self._name)
+            self._data = session.sample_set(self._name)
         try:
             self.sample_set = (
                 SampleSet.empty(components)
@@ -118,4 +118,4 @@ class _KeptSamples:
 
         if self._store.durable and size(sample_set) != size(self.sample_set):
             with self._store.connect() as session:
-                session.replace_pool(self._name, self._data, sample_set.to_bytes())
+                session.replace_sample_set(self._name, self._data, sample_set.to_bytes())

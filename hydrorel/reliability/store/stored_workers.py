@@ -3,6 +3,7 @@
 import itertools
 from collections import deque
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
@@ -29,6 +30,12 @@ class Recording(Protocol):
         ...
 
 
+@dataclass
+class _Found:
+    rows: dict[bytes, Floats | None] = field(default_factory=dict)
+    referred: set[bytes] = field(default_factory=set)
+
+
 class StoredWorkers:
     def __init__(self, store: Store, recording: Recording, workers: Workers) -> None:
         self.store = store
@@ -39,45 +46,46 @@ class StoredWorkers:
         self._crashed: set[bytes] = set()
 
     def __call__(self, job: Job, batches: Iterable[Batch]) -> Iterator[tuple[Batch, Outcome]]:
-        width = len(self.recording.job.watched_columns)
-        waiting: deque[tuple[Batch, list[bytes], list[bytes]]] = deque()
+        width, quick = len(self.recording.job.watched_columns), is_quick(self.recording.job.evaluator)
+        waiting: deque[tuple[Batch, list[bytes], list[bytes], _Found]] = deque()
         in_flight: set[bytes] = set()
-        quick = is_quick(self.recording.job.evaluator)
+
+        def look_up(keys: list[bytes], found: _Found) -> None:
+            """A quick evaluator's own row comes before the slow one's."""
+            for own in (True, False) if quick else (False,):
+                rows = session.read([key for key in keys if key not in found.rows], width, own)
+                found.rows.update(rows)
+                found.referred.update(() if own else rows)
 
         def missing() -> Iterator[Batch]:
             for batch in batches:
-                keys = self.recording.keys(batch.states)
-                held = session.held(keys, width, False) | (
-                    session.held(keys, width, True) if quick else set()
-                )
+                keys, found = self.recording.keys(batch.states), _Found()
+                look_up(keys, found)
                 rows = {
                     key: row
                     for row, key in enumerate(keys)
-                    if not (key in held or key in in_flight or key in self._crashed)
+                    if not (key in found.rows or key in in_flight or key in self._crashed)
                 }
                 in_flight.update(rows)
-                waiting.append((batch, keys, list(rows)))
+                waiting.append((batch, keys, list(rows), found))
                 yield Batch(batch.states[list(rows.values())], np.ones(len(rows)))
 
         with self.store.connect() as session:
             for _, new in run_batches(self.recording.job, missing(), self._workers):
-                batch, keys, new_keys = waiting.popleft()
-                solved = list(itertools.compress(new_keys, new.solved))
-                own = np.zeros(len(solved), bool) if new.referred is None else ~new.referred[new.solved]
+                batch, keys, new_keys, found = waiting.popleft()
                 if new_keys:
+                    solved = list(itertools.compress(new_keys, new.solved))
                     unsolved = list(itertools.compress(new_keys, ~new.solved & ~new.crashed))
+                    own = np.zeros(len(solved), bool) if new.referred is None else ~new.referred[new.solved]
                     session.write(solved, new.watched, unsolved, own)
+                    found.rows.update(zip(solved, new.watched, strict=True))
+                    found.referred.update(itertools.compress(solved, ~own))
                     self._crashed.update(itertools.compress(new_keys, new.crashed))
                     self.solves += len(new_keys)
                     self.slow_solves += len(new_keys) - int(own.sum())
                     in_flight.difference_update(new_keys)
-                found: dict[bytes, Floats | None] = dict(zip(solved, new.watched, strict=True))
-                referred = set(itertools.compress(solved, ~own))
-                if quick:
-                    found |= session.read([key for key in keys if key not in found], width, True)
-                referred.update(lacking := [key for key in keys if key not in found])
-                found |= session.read(lacking, width, False)
-                yield batch, self._outcome(job, batch, keys, found, referred if quick else None)
+                look_up(keys, found)  # those that an earlier batch was solving
+                yield batch, self._outcome(job, batch, keys, found.rows, found.referred if quick else None)
 
     def _outcome(
         self,

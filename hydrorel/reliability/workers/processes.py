@@ -20,6 +20,7 @@ from pathlib import Path
 import loky
 
 from hydrorel.errors import InputError
+from hydrorel.garbage import collect_garbage_less_often
 from hydrorel.reliability.batch import Batch, Job, Outcome
 from hydrorel.reliability.workers.dispatch import Future, Task, dispatch
 
@@ -163,6 +164,7 @@ def _interrupts_held() -> Iterator[None]:
 
 
 def _start_worker() -> None:
+    collect_garbage_less_often()
     # Ctrl-C reaches every process. The parent answers it, by killing the workers.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     os.chdir(os.environ["TMPDIR"])  # EPANET keeps scratch files in the working folder

@@ -7,7 +7,6 @@ import pandas as pd
 from hydrorel.report.content.parts import Content
 from hydrorel.report.subject import Subject
 from hydrorel.report.text import Document, count
-from hydrorel.studies.check.page import check_page
 from hydrorel.studies.check.summary import check_summary
 from hydrorel.studies.common.result import NetworkResult
 
@@ -41,4 +40,6 @@ class CheckResult(NetworkResult):
         return f"{count(self.pipes, 'pipe')}, {count(self.junctions, 'junction')}"
 
     def _page(self, subject: Subject) -> Content:
+        from hydrorel.studies.check.page import check_page
+
         return check_page(subject)

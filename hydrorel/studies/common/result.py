@@ -72,6 +72,7 @@ class Result:
         raise NotImplementedError
 
     def _page(self, subject: Subject) -> Content:
+        """Each result imports its page here, since a page needs Matplotlib's colours."""
         raise NotImplementedError
 
     @classmethod

@@ -8,7 +8,6 @@ from hydrorel.report.content.parts import Content
 from hydrorel.report.subject import Subject
 from hydrorel.report.text import Document, number
 from hydrorel.studies.common.result import NetworkResult
-from hydrorel.studies.hazard.page import hazard_page
 from hydrorel.studies.hazard.summary import hazard_summary
 
 
@@ -31,4 +30,6 @@ class HazardResult(NetworkResult):
         return f"{number(self.expected_leaks)} leaks and {number(self.expected_breaks)} breaks expected"
 
     def _page(self, subject: Subject) -> Content:
+        from hydrorel.studies.hazard.page import hazard_page
+
         return hazard_page(subject)

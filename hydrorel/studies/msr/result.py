@@ -11,7 +11,6 @@ from hydrorel.studies.common.cdfs import Cdfs
 from hydrorel.studies.common.result import SolvedByEngine
 from hydrorel.studies.common.service_figures import Serviceability
 from hydrorel.studies.common.weighed_result import StoredResult
-from hydrorel.studies.msr.page import service_page
 from hydrorel.studies.msr.summary import msr_summary, service_in_brief
 
 
@@ -52,4 +51,6 @@ class MsrResult(StoredResult, SolvedByEngine):
         return service_in_brief(document)
 
     def _page(self, subject: Subject) -> Content:
+        from hydrorel.studies.msr.page import service_page
+
         return service_page(subject)

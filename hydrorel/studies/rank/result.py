@@ -9,7 +9,6 @@ from hydrorel.report.content.parts import Content
 from hydrorel.report.subject import Subject
 from hydrorel.report.text import Document
 from hydrorel.studies.pipe_benefits.result import Decision
-from hydrorel.studies.rank.page import rank_page
 from hydrorel.studies.rank.summary import rank_summary
 
 
@@ -29,4 +28,6 @@ class RankResult(Decision):
         return f"{some_of(list(self.pipes.index[:3]))} rank first"
 
     def _page(self, subject: Subject) -> Content:
+        from hydrorel.studies.rank.page import rank_page
+
         return rank_page(subject)

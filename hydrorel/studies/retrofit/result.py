@@ -9,7 +9,6 @@ from hydrorel.report.content.parts import Content
 from hydrorel.report.subject import Subject
 from hydrorel.report.text import Document, count, percent
 from hydrorel.studies.pipe_benefits.result import Decision, Mean
-from hydrorel.studies.retrofit.page import retrofit_page
 from hydrorel.studies.retrofit.summary import retrofit_summary
 
 
@@ -37,4 +36,6 @@ class RetrofitResult(Decision):
         return f"{count(len(self.pipes), 'pipe')}, from {before} to {after}"
 
     def _page(self, subject: Subject) -> Content:
+        from hydrorel.studies.retrofit.page import retrofit_page
+
         return retrofit_page(subject)

@@ -10,7 +10,6 @@ from hydrorel.report.subject import Subject
 from hydrorel.report.text import Document
 from hydrorel.studies.common.result import Result
 from hydrorel.studies.common.weighed_result import WeighedResult
-from hydrorel.studies.roads.page import assignment_page, reliability_page
 from hydrorel.studies.roads.summary import assignment_summary, cancelled_in_brief, reliability_summary
 
 
@@ -65,6 +64,8 @@ class AssignResult(RoadResult):
         return cancelled_in_brief(document)
 
     def _page(self, subject: Subject) -> Content:
+        from hydrorel.studies.roads.page import assignment_page
+
         return assignment_page(subject)
 
 
@@ -87,4 +88,6 @@ class ReliabilityResult(RoadResult, WeighedResult):
         return cancelled_in_brief(document)
 
     def _page(self, subject: Subject) -> Content:
+        from hydrorel.studies.roads.page import reliability_page
+
         return reliability_page(subject)

@@ -32,7 +32,6 @@ from hydrorel.studies.common.ids import listed
 from hydrorel.studies.common.request import Request
 from hydrorel.studies.common.service_figures import Figures
 from hydrorel.studies.common.weighed_result import unsolved_warnings
-from hydrorel.studies.screens.page import screen_page
 from hydrorel.studies.screens.result import (
     Screened,
     by_region,
@@ -102,6 +101,8 @@ class CoverageResult(Screened):
         return f"coverage curve from {count(self.states_solved, 'state')}"
 
     def _page(self, subject: Subject) -> Content:
+        from hydrorel.studies.screens.page import screen_page
+
         return screen_page(subject)
 
 

@@ -16,7 +16,6 @@ from hydrorel.studies.common.result import NetworkResult, by_id
 from hydrorel.studies.common.service_figures import Figures, Serviceability
 from hydrorel.studies.common.weighed_result import WeighedResult
 from hydrorel.studies.msr.summary import service_in_brief
-from hydrorel.studies.screens.page import screen_page
 from hydrorel.studies.screens.setting import Screen, ScreenSettings
 from hydrorel.studies.screens.summary import screen_summary
 
@@ -67,6 +66,8 @@ class ScreenResult(WeighedResult, Screened):
         return service_in_brief(document)
 
     def _page(self, subject: Subject) -> Content:
+        from hydrorel.studies.screens.page import screen_page
+
         return screen_page(subject)
 
 

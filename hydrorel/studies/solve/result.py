@@ -15,7 +15,6 @@ from hydrorel.report.content.parts import Content
 from hydrorel.report.subject import Subject
 from hydrorel.report.text import Document, percent
 from hydrorel.studies.common.result import SolvedByEngine
-from hydrorel.studies.solve.page import solve_page
 from hydrorel.studies.solve.summary import solve_summary
 
 if TYPE_CHECKING:
@@ -58,4 +57,6 @@ class SolveResult(SolvedByEngine):
         return f"serviceability {percent(self.serviceability, 2)}"
 
     def _page(self, subject: Subject) -> Content:
+        from hydrorel.studies.solve.page import solve_page
+
         return solve_page(subject)

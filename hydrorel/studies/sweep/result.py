@@ -10,7 +10,6 @@ from hydrorel.report.subject import Subject
 from hydrorel.report.text import Document, count
 from hydrorel.studies.common.result import SolvedByEngine
 from hydrorel.studies.msr.result import MsrResult
-from hydrorel.studies.sweep.page import sweep_page
 from hydrorel.studies.sweep.summary import sweep_summary
 
 
@@ -43,4 +42,6 @@ class SweepResult(SolvedByEngine):
         return f"{count(len(self.cases), 'case')} of {', '.join(self.parameters)}"
 
     def _page(self, subject: Subject) -> Content:
+        from hydrorel.studies.sweep.page import sweep_page
+
         return sweep_page(subject)
