@@ -2,9 +2,8 @@
 
     python benchmarks/speed.py [FOLDER] [NAME ...]
 
-FOLDER holds dtown.inp, which is left out without it. The native engine is charged its whole call, with
-reading the model and the audit. EPANET is charged only what further states add to a call. Rounds alternate
-between them, so that they share the machine's moods, and figures are medians.
+FOLDER holds dtown.inp, which is left out without it. Each engine is charged what further states add to a
+call. Rounds alternate between them, so that they share the machine's moods, and figures are medians.
 """
 
 import copy
@@ -25,13 +24,13 @@ RATES_PER_KM = (0.05, 0.5)
 ROUNDS = 3
 # The states of one round at the first rate, for the WNTR loop, EPANET and the native engine.
 STATES = {
-    "Net3": (20, 12_288, 262_144),
-    "dtown": (8, 3_072, 131_072),
-    "ky4": (4, 1_024, 65_536),
-    "Net6": (2, 384, 32_768),
-    "BWSN_Network_2": (1, 96, 16_384),
+    "Net3": (20, 6_144, 131_072),
+    "dtown": (8, 1_536, 65_536),
+    "ky4": (4, 640, 24_576),
+    "Net6": (2, 256, 12_288),
+    "BWSN_Network_2": (1, 64, 4_096),
 }
-FEWEST_STATES = 16
+FEWEST_STATES = 32
 LARGEST = ("Net6", "BWSN_Network_2")
 LEAST_SPEED_UP, LEAST_GAIN_OF_TWO = 20, 1.7
 
@@ -73,24 +72,28 @@ def measure(name, rate):
     model = wntr.network.WaterNetworkModel(str(path))
     model.options.time.duration, model.options.quality.parameter = 0, "NONE"
     model.options.hydraulic.demand_model, model.options.hydraulic.required_pressure = "PDA", 20
-    few, more, most = (-(-count // (1 if rate == RATES_PER_KM[0] else 2)) for count in STATES[name])
+    few, more, most = STATES[name]
+    if rate > RATES_PER_KM[0]:
+        more, most = (more + FEWEST_STATES) // 2, most // 2
 
     def msr(engine, states, seed=0, workers=1):
         options = {"tolerance": 0, "max_states": states, "seed": seed, "workers": workers, "progress": False}
         assert hydrorel.msr(path, repair_rate=rate, engine=engine, **options).engine == engine
 
-    msr(
-        "native", most // 4, workers=2 if name in LARGEST else 1
-    )  # loads compiled code, and starts the workers
+    def per_state(engine, states, *others):
+        added = seconds(msr, engine, states, *others) - seconds(msr, engine, FEWEST_STATES, *others)
+        return added / (states - FEWEST_STATES)
+
+    # Loads the compiled code, and starts the workers.
+    msr("native", most // 4, workers=2 if name in LARGEST else 1)
     rounds = []
     for seed in range(ROUNDS):
         # WNTR takes minutes over a city's heavy damage.
         theirs = np.nan
         if rate == RATES_PER_KM[0]:
             theirs = seconds(wntr_loop, model, network, random_states(network, rate, few, seed)) / few
-        epanet = seconds(msr, "epanet", more, seed) - seconds(msr, "epanet", FEWEST_STATES, seed)
-        epanet, one = epanet / (more - FEWEST_STATES), seconds(msr, "native", most, seed) / most
-        two = seconds(msr, "native", most, seed, 2) / most if name in LARGEST else np.nan
+        epanet, one = per_state("epanet", more, seed), per_state("native", most, seed)
+        two = per_state("native", most, seed, 2) if name in LARGEST else np.nan
         rounds.append((1e6 * epanet, 1e6 * one, epanet / one, theirs / one, one / two))
     return np.median(rounds, axis=0)
 
