@@ -4,6 +4,8 @@
 
 FOLDER holds dtown.inp, which is left out without it. Each engine is charged what further states add to a
 call. Rounds alternate between them, so that they share the machine's moods, and figures are medians.
+The audit is left out: it costs the same however many states there are, and on a city its noise would drown
+theirs. city.py includes it.
 """
 
 import copy
@@ -12,13 +14,16 @@ import tempfile
 import time
 import warnings
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import wntr
 from common import print_table, published, random_states
 
 import hydrorel
+from hydrorel.hydraulics.audit import Audit
 from hydrorel.network.reading.reader import read_network
+from hydrorel.studies.common.exposed_network import ExposedNetwork
 
 RATES_PER_KM = (0.05, 0.5)
 ROUNDS = 3
@@ -28,7 +33,7 @@ STATES = {
     "dtown": (8, 1_536, 65_536),
     "ky4": (4, 640, 24_576),
     "Net6": (2, 256, 12_288),
-    "BWSN_Network_2": (1, 64, 4_096),
+    "BWSN_Network_2": (1, 96, 8_192),
 }
 FEWEST_STATES = 32
 LARGEST = ("Net6", "BWSN_Network_2")
@@ -74,7 +79,7 @@ def measure(name, rate):
     model.options.hydraulic.demand_model, model.options.hydraulic.required_pressure = "PDA", 20
     few, more, most = STATES[name]
     if rate > RATES_PER_KM[0]:
-        more, most = (more + FEWEST_STATES) // 2, most // 2
+        more, most = FEWEST_STATES + (more - FEWEST_STATES) // 4, most // 2
 
     def msr(engine, states, seed=0, workers=1):
         options = {"tolerance": 0, "max_states": states, "seed": seed, "workers": workers, "progress": False}
@@ -103,7 +108,8 @@ def main():
     names = [name for name in sys.argv[1:] if name in STATES] or list(STATES)
     if not any(Path(argument).is_dir() for argument in sys.argv[1:]):
         names = [name for name in names if name != "dtown"]
-    results = {(name, rate): measure(name, rate) for name in names for rate in RATES_PER_KM}
+    with mock.patch.object(ExposedNetwork, "audit", return_value=Audit()):
+        results = {(name, rate): measure(name, rate) for name in names for rate in RATES_PER_KM}
     heading = "Network", "Repairs/km", "EPANET, µs", "Native, µs", "Times EPANET", "Times the WNTR loop"
     formats = ",.0f", ",.0f", ".1f", ",.0f", ".2f"
     print_table(

@@ -1,1 +1,1 @@
-"""Our own solver: Newton's method for eight damage states at a time. docs/solver.md explains it."""
+"""Our own solver: Newton's method for eight damage states at a time. See docs/internals/solver.md."""

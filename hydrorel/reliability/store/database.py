@@ -1,4 +1,4 @@
-"""Solved states on disk, in one SQLite file. docs/decisions.md has the format.
+"""Solved states on disk, in one SQLite file. docs/internals/store.md has the format.
 
 Every write is a transaction, so a kill, a full disk or a second writer leaves the file whole.
 """
