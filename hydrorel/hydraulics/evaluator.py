@@ -29,8 +29,12 @@ _OUTAGES_KEPT_OPEN = 6
 _TYPICAL_VELOCITY_MS = 1.0
 
 
+def _served_share(theta: float) -> float:
+    return 1 - theta - _SHORTFALL_NOISE
+
+
 def is_served(network: Network, delivered_m3s: Floats, theta: float) -> Flags:
-    return (delivered_m3s >= (1 - theta - _SHORTFALL_NOISE) * network.demand_m3s) | ~network.consumers
+    return (delivered_m3s >= _served_share(theta) * network.demand_m3s) | ~network.consumers
 
 
 @dataclass(frozen=True)
@@ -71,9 +75,8 @@ class HydraulicEvaluator:
             return self._by_epanet(states)
         pipes = len(self.network.pipe_ids)
         conditions = self.native.conditions(self._outages_in(states)) if states[:, pipes:].any() else None
-        served_share = 1 - self.theta - _SHORTFALL_NOISE
         results = self.native.solve(
-            self.native.damage(states[:, :pipes]), conditions, served_share=served_share
+            self.native.damage(states[:, :pipes]), conditions, served_share=_served_share(self.theta)
         )
         whole = Evaluation(results.values, results.trials > 0, results.trials < 0)
         if len(rows := np.flatnonzero(~whole.solved)):
