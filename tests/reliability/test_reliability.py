@@ -5,12 +5,14 @@ import pytest
 from chain import Chain
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.stats import qmc
 from toy_systems import assert_drawn_by, brute_force, probability_tables, study
 
 from hydrorel import InputError, SolveError
 from hydrorel.reliability.states.components import Components
 from hydrorel.reliability.states.enumeration import best_first
 from hydrorel.reliability.states.remainder import Remainder
+from hydrorel.reliability.states.sampling import SOBOL_DIMENSIONS, sobol_numbers
 from hydrorel.reliability.statistics.distribution import Distribution, cdf
 
 
@@ -66,6 +68,17 @@ def test_the_sampler_draws_the_other_states_with_their_own_probabilities(probabi
 
     rng = np.random.default_rng(0)
     assert_drawn_by(remainder.states(rng.random((20_000, 2)), rng), rest, p)
+
+
+@pytest.mark.filterwarnings("ignore:The balance properties")
+@pytest.mark.parametrize("seed", range(4))
+def test_the_sobol_points_are_scipys(seed):
+    our_rng, their_rng = np.random.default_rng(seed), np.random.default_rng(seed)
+    for counts in ([1, 1, 0, 5, 2**16], [100, 28, 1000]):
+        ours, theirs = sobol_numbers(our_rng), qmc.Sobol(SOBOL_DIMENSIONS, rng=their_rng)
+        for count in counts:
+            assert np.array_equal(ours(count), theirs.random(count))
+    assert our_rng.random() == their_rng.random()
 
 
 @pytest.mark.parametrize("method", ["hybrid", "mc"])

@@ -1,19 +1,19 @@
 """Streams of random states. Each stream is an independent, unbiased replicate that can be extended."""
 
-import warnings
 from collections.abc import Callable
 
 import numpy as np
 
 from hydrorel.arrays import Floats, States
 from hydrorel.reliability.batch_sizes import draw_size
+from hydrorel.reliability.states import sobol
 from hydrorel.reliability.states.chances import Chances, Sampler
 
 # Takes a count and returns that many further states.
 Stream = Callable[[int], States]
 
 # Events after the 32 most severe of a state hardly move the result.
-SOBOL_DIMENSIONS = 32
+SOBOL_DIMENSIONS = sobol.DIMENSIONS
 
 
 def shares(drawn: int, total: int, replicates: int) -> list[int]:
@@ -39,15 +39,4 @@ def sobol_stream(remainder: Sampler, components: int, rng: np.random.Generator) 
 
 
 def sobol_numbers(rng: np.random.Generator) -> Callable[[int], Floats]:
-    # scipy.stats is slow to import, and neither the workers nor the other methods need it.
-    from scipy.stats.qmc import Sobol
-
-    sequence = Sobol(SOBOL_DIMENSIONS, rng=rng)
-
-    def draw(count: int) -> Floats:
-        with warnings.catch_warnings():
-            # A count that is no power of 2 loses some balance, but adds no bias.
-            warnings.filterwarnings("ignore", "The balance properties")
-            return sequence.random(count)
-
-    return draw
+    return sobol.Sobol(rng).draw

@@ -61,7 +61,14 @@ class Tally:
 
     def __add__(self, other: "Tally") -> "Tally":
         return Tally(
-            *(mine + theirs for mine, theirs in zip(vars(self).values(), vars(other).values(), strict=True))
+            self.solved + other.solved,
+            self.unsolved + other.unsolved,
+            self.solved_weight + other.solved_weight,
+            self.unsolved_weight + other.unsolved_weight,
+            self.sums + other.sums,
+            self.squares + other.squares,
+            self.control_sum + other.control_sum,
+            self.control_products + other.control_products,
         )
 
     def scaled(self, factor: float) -> "Tally":
