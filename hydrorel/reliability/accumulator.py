@@ -114,8 +114,10 @@ class Accumulator:
         planned = self._done + count
         self._progress(self._done, planned)
         for batch, outcome in run_batches(self._job, batches, self._workers):
-            states = batch.states if outcome.solved.all() else batch.states[outcome.solved]
-            self._notable.add_unsolved(batch.states[~outcome.solved], outcome.crashed[~outcome.solved])
+            states = batch.states
+            if not outcome.solved.all():
+                self._notable.add_unsolved(states[~outcome.solved], outcome.crashed[~outcome.solved])
+                states = states[outcome.solved]
             self._witnesses.add(batch, outcome)
             distribution.add(outcome.watched, batch.weights[outcome.solved])
             self._notable.add(StateList(states, self._chances.log_probability(states), outcome.watched[:, 0]))

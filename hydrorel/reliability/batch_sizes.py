@@ -1,7 +1,5 @@
 """How many states go together. That never depends on the workers, so one seed gives one result."""
 
-import numpy as np
-
 from hydrorel.reliability.evaluator import Evaluator, is_quick
 
 # Small, because a worker idles while the last batch of a round is solved.
@@ -12,7 +10,7 @@ _QUICK_COMPONENT_STATES, _QUICK_LIMITS = 400_000, (64, 1024)
 
 def draw_size(components: int) -> int:
     """The states that are drawn at once. It decides each one's random numbers, so stores rely on it."""
-    return int(np.clip(_COMPONENT_STATES // components, *_LIMITS))
+    return _clip(_COMPONENT_STATES // components, *_LIMITS)
 
 
 def batch_size(components: int, evaluator: Evaluator) -> int:
@@ -20,4 +18,8 @@ def batch_size(components: int, evaluator: Evaluator) -> int:
     size = draw_size(components)
     if not is_quick(evaluator):
         return size
-    return size * -(-int(np.clip(_QUICK_COMPONENT_STATES // components, *_QUICK_LIMITS)) // size)
+    return size * -(-_clip(_QUICK_COMPONENT_STATES // components, *_QUICK_LIMITS) // size)
+
+
+def _clip(count: int, fewest: int, most: int) -> int:
+    return min(max(count, fewest), most)

@@ -131,6 +131,9 @@ class Mixture:
         """The states that can occur in the case, as changes to its own likeliest."""
         likeliest = self.marginal.likeliest
         offset = {c: int(likeliest[c]) for c in np.flatnonzero(likeliest != case.likeliest).tolist()}
+        if not offset and np.array_equal(case.probabilities > 0, self.marginal.probabilities > 0):
+            yield from states
+            return
         for changes in states:
             pairs = tuple((c, s) for c, s in (offset | dict(changes)).items() if s != case.likeliest[c])
             if all(case.probabilities[pair] for pair in pairs):

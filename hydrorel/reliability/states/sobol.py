@@ -48,6 +48,7 @@ _POLYNOMIALS = {
 DIMENSIONS = 1 + len(_POLYNOMIALS)
 _BITS = 30
 _PLACE_VALUES = 1 << np.arange(_BITS, dtype=np.uint32)
+_BELOW_DIAGONAL, _DIAGONAL = np.tri(_BITS, k=-1, dtype=np.uint32), np.eye(_BITS, dtype=np.uint32)
 
 
 class Sobol:
@@ -56,7 +57,7 @@ class Sobol:
         self._point = own.integers(2, size=(DIMENSIONS, _BITS), dtype=np.uint32) @ _PLACE_VALUES
         random_bits = own.integers(2, size=(DIMENSIONS, _BITS, _BITS), dtype=np.uint32)
         # Floats multiply faster, and sums this small are exact.
-        scramble = np.tril(random_bits, -1).astype(np.float32) + np.eye(_BITS, dtype=np.float32)
+        scramble = (random_bits & _BELOW_DIAGONAL | _DIAGONAL).astype(np.float32)
         bits = (scramble @ _direction_bits()).astype(np.uint32) & 1
         self._directions = np.einsum("dbn,b->nd", bits, _PLACE_VALUES[::-1])
         self._drawn = 0

@@ -163,7 +163,9 @@ def _less_control(replicates: Sequence[Tally]) -> Sequence[Tally]:
 
 def _residuals(evidence: Evidence, sampled: Tally, shift: Floats) -> Floats:
     per_weight = (sampled.sums - sampled.solved_weight * shift) / sampled.weight
-    return np.array([r.sums - r.solved_weight * shift - r.weight * per_weight for r in evidence.replicates])
+    sums = np.array([replicate.sums for replicate in evidence.replicates])
+    solved, weights = np.array([(r.solved_weight, r.weight) for r in evidence.replicates]).T
+    return np.asarray(sums - solved[:, None] * shift - weights[:, None] * per_weight)
 
 
 def _plain_half_width(sampled: Tally, shift: Floats) -> Floats:

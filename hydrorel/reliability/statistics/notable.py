@@ -57,18 +57,21 @@ class NotableStates:
         """Most states are behind the last of a full list, and are not even sorted."""
         ranked = ~np.isnan(batch.log_probability)
         in_reach = batch.log_probability >= _last(self.likeliest.log_probability)
-        seen = self.likeliest + batch.take(np.flatnonzero(ranked & in_reach))
-        self.likeliest = seen.first_distinct(np.argsort(-seen.log_probability, kind="stable"))
+        if len(rows := np.flatnonzero(ranked & in_reach)):
+            seen = self.likeliest + batch.take(rows)
+            self.likeliest = seen.first_distinct(np.argsort(-seen.log_probability, kind="stable"))
 
         harmful = batch.performance < self._reference - _SMALLEST_LOSS
         in_reach = self._log_cost(batch) >= _last(self._log_cost(self.costliest))
-        seen = self.costliest + batch.take(np.flatnonzero(harmful & ranked & in_reach))
-        self.costliest = seen.first_distinct(np.argsort(-self._log_cost(seen), kind="stable"))
+        if len(rows := np.flatnonzero(harmful & ranked & in_reach)):
+            seen = self.costliest + batch.take(rows)
+            self.costliest = seen.first_distinct(np.argsort(-self._log_cost(seen), kind="stable"))
 
         in_reach = _SMALLEST_LOSS - batch.performance >= _last(-self.worst.performance)
-        seen = self.worst + batch.take(np.flatnonzero(harmful & in_reach))
-        level = np.round(seen.performance / _SMALLEST_LOSS)
-        self.worst = seen.first_distinct(np.lexsort((-seen.log_probability, level)))
+        if len(rows := np.flatnonzero(harmful & in_reach)):
+            seen = self.worst + batch.take(rows)
+            level = np.round(seen.performance / _SMALLEST_LOSS)
+            self.worst = seen.first_distinct(np.lexsort((-seen.log_probability, level)))
 
     def _log_cost(self, states: StateList) -> Floats:
         return states.log_probability + np.log(

@@ -80,13 +80,13 @@ def _add_up(
     values: Floats, solved: Flags, reference: Floats, weights: Floats, controlled: Floats
 ) -> tuple[Floats, Floats, Floats]:
     """By einsum, not BLAS, whose rounding depends on its thread count."""
-    differences, weights = values[solved] - reference, weights[solved]
+    differences, weights = values.compress(solved, axis=0) - reference, weights[solved]
     return (
         np.einsum("s,sq->q", weights, differences),
         np.einsum("s,sq,sq->q", weights, differences, differences),
         np.einsum("s,sq->q", controlled[solved], differences)
         if len(controlled)
-        else np.zeros_like(reference),
+        else np.zeros(len(reference)),
     )
 
 
