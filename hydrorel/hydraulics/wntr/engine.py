@@ -32,7 +32,11 @@ class WntrEngine:
     def solve(self, states: States, attempt: Attempt, tangents_m: Floats | None = None) -> RawSolutions:
         raw = RawSolutions.blank(self._network, len(states))
         for row, state in enumerate(states):
-            model = damaged_model(self._intact, self._network, state, self._leak_ratio)
+            # Copying a model takes longer than running it, and `set_attempt` leaves no trace on the next.
+            changes = state.any() or tangents_m is not None or len(self._network.emitters.junctions)
+            model = self._intact
+            if changes:
+                model = damaged_model(model, self._network, state, self._leak_ratio)
             set_attempt(model, self._network, attempt)
             if tangents_m is not None:
                 self._set_tangents(model, tangents_m[row])
