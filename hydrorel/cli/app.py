@@ -1,8 +1,10 @@
 """The command line: arguments in, one call to the public API, a result out."""
 
+import functools
 import importlib.metadata
 import io
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -50,13 +52,19 @@ def examples(folder: Annotated[str, typer.Argument(metavar="DIR", help="Made if 
         print(printable(str(path)))
 
 
+@functools.cache
+def _command_line() -> Callable[..., object]:
+    """Typer would build it anew for every call."""
+    return typer.main.get_command(app)
+
+
 def main() -> None:
     collect_garbage_less_often()
     if isinstance(sys.stdout, io.TextIOWrapper):
         # An ID that the terminal's code page lacks must not cost the result.
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        app(prog_name="hydrorel")
+        _command_line()(prog_name="hydrorel")
     except (hydrorel.InputError, hydrorel.SolveError) as error:
         print(f"Error: {printable(str(error))}", file=sys.stderr)
         sys.exit(2 if isinstance(error, hydrorel.InputError) else 1)

@@ -127,7 +127,7 @@ def _public(instance: Any) -> dict[str, Any]:
 
 def _plain_column(column: "pd.Series[Any]") -> list[Any]:
     """A city's tables have 300,000 cells, most of which need no look."""
-    if column.dtype.kind in "fib" and not column.isna().any():
+    if column.dtype.kind in "fib" and not pd.isna(column.array).any():
         return column.tolist()
     return [_plain(cell) for cell in column.tolist()]
 
@@ -138,8 +138,8 @@ def _plain(value: Any) -> Any:
     if isinstance(value, np.generic):
         return value.item()
     if isinstance(value, pd.DataFrame):
-        columns = [_plain_column(column) for _, column in value.items()]
-        rows = [dict(zip(value.columns, row, strict=True)) for row in zip(*columns, strict=True)]
+        names, columns = value.columns.tolist(), [_plain_column(column) for _, column in value.items()]
+        rows = [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
         return dict(zip(value.index.tolist(), rows, strict=True)) if value.index.name else rows
     if isinstance(value, pd.Series):
         return {"value": value.index.tolist(), "probability": value.tolist()}
