@@ -6,11 +6,12 @@ BIN := .venv/bin
 demo: .venv/installed
 	$(BIN)/hydrorel msr inp_models/twenty_pipe.inp --magnitude 7
 
-# The tests start many processes, and under PYTHONDONTWRITEBYTECODE each would compile the source anew.
+# The tests start many processes, and without bytecode each would compile the source and the tests anew.
 # Idle threads of the linear algebra would spin against the tests, which use every core already.
 test: .venv/installed
 	$(BIN)/python -m compileall -q hydrorel
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses 2 --dist loadfile
+	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 \
+		$(BIN)/python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/installed
 	$(BIN)/ruff check .

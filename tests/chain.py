@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -17,8 +18,12 @@ class Chain:
     unsolved_if: tuple = ()  # the components that, all damaged, leave a state unsolved
     fatal_if: tuple = ()  # likewise, to kill the process
 
+    @cached_property
+    def log_factors(self):
+        return np.log(np.linspace(0.5, 0.95, self.size))
+
     def performance(self, states):
-        return np.exp((np.log(np.linspace(0.5, 0.95, self.size)) * states).sum(axis=-1))
+        return np.exp((self.log_factors * states).sum(axis=-1))
 
     def evaluate(self, states):
         def all_damaged(components):

@@ -1,9 +1,12 @@
 """The manual's commands and scripts run, and it names every key."""
 
+import importlib
 import re
+import runpy
 import shutil
 import subprocess
 import sys
+import warnings
 import zipfile
 
 import pandas as pd
@@ -40,10 +43,33 @@ def test_a_page_word_for_word(cli, capsys, monkeypatch, tmp_path, page, printed,
 
 
 @pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.stem)
-def test_examples(script, tmp_path):
-    finished = subprocess.run([sys.executable, script], cwd=tmp_path, capture_output=True, text=True)
-    assert (finished.returncode, without_compiling(finished.stderr)) == (0, "")
-    assert finished.stdout.count("%") >= 9
+def test_examples(script, tmp_path, monkeypatch, capfd, caplog):
+    """In this process, warnings and log records are caught before they can reach standard error."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "argv", [str(script)])
+    with warnings.catch_warnings(record=True, action="always") as warned:
+        for hidden in (DeprecationWarning, PendingDeprecationWarning, ImportWarning, ResourceWarning):
+            warnings.filterwarnings("ignore", category=hidden, module="(?!__main__|hydrorel)")
+        runpy.run_path(str(script), run_name="__main__")
+    output, errors = capfd.readouterr()
+    assert (without_compiling(errors), [str(each) for each in warned], caplog.messages) == ("", [], [])
+    assert output.count("%") >= 9
+
+
+@pytest.mark.parametrize("name", ["sweep", "retrofit", "hazard", "roads"])
+def test_an_examples_study_can_be_the_first_import(name, monkeypatch):
+    """A circular import shows only in some orders, and not once the modules are loaded."""
+
+    def ours():
+        return [module for module in sys.modules if module.partition(".")[0] == "hydrorel"]
+
+    for module in ours():
+        monkeypatch.delitem(sys.modules, module)
+    try:
+        assert getattr(importlib.import_module("hydrorel"), name)
+    finally:
+        for module in ours():
+            del sys.modules[module]
 
 
 def test_every_link_leads_somewhere():

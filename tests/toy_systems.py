@@ -1,6 +1,7 @@
 """Studies of made-up systems, and their answers by brute force."""
 
 import itertools
+from collections import Counter
 
 import numpy as np
 from chain import Chain
@@ -36,7 +37,8 @@ def probability_tables(size, states):
 def assert_drawn_by(drawn, states, probabilities):
     """Each of the states came up as often as its probability allows, and no other did."""
     counts = dict.fromkeys(map(bytes, states.astype(np.uint8)), 0)
-    for state in drawn:
-        counts[bytes(state)] += 1
+    as_bytes = np.ascontiguousarray(drawn).view(f"V{drawn[0].nbytes}").ravel().tolist()
+    for state, count in Counter(as_bytes).items():
+        counts[state] += count
     fewest, most = binom.interval(1 - 1e-6, len(drawn), probabilities / probabilities.sum())
     assert np.array_equal(np.clip(list(counts.values()), fewest, most), list(counts.values()))

@@ -188,21 +188,28 @@ def test_two_runs_at_once_in_an_odd_folder(tmp_path):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs a folder that not even root can write to")
 @pytest.mark.parametrize("engine", ["epanet", "wntr"])
-def test_a_read_only_working_folder(engine):
-    finished = run("solve", TWENTY, "--break", "P1", "--time", 3, "--engine", engine, "--json", cwd="/proc")
-    assert finished.returncode == 0, finished.stderr
+def test_a_read_only_working_folder(cli, monkeypatch, engine):
     expected = hydrorel.solve(TWENTY, break_="P1", time=3).serviceability
-    assert json.loads(finished.stdout)["serviceability"] == pytest.approx(expected, abs=1e-3)
+    monkeypatch.chdir("/proc")
+    code, output, errors = cli("solve", TWENTY, "--break", "P1", "--time", 3, "--engine", engine, "--json")
+    assert code == 0, errors
+    assert json.loads(output)["serviceability"] == pytest.approx(expected, abs=1e-3)
 
 
 def test_an_id_cannot_steer_or_break_the_terminal(write):
     path = write(town(J6="水\x1b[2J"))
-    finished = run("solve", path, "--break", "P7", env={**os.environ, "PYTHONIOENCODING": "ascii"})
+    # This process also shows that the imports need no working folder to write in.
+    folder = "/proc" if sys.platform == "linux" else None
+    finished = run(
+        "solve", path, "--break", "P7", cwd=folder, env={**os.environ, "PYTHONIOENCODING": "ascii"}
+    )
+    assert finished.returncode == 0, finished.stderr
     assert r"1 node: \u6c34\x1b[2J" in finished.stdout
 
 
-def test_a_terminal_gets_a_progress_bar():
-    environment = {**os.environ, "TTY_COMPATIBLE": "1", "FORCE_COLOR": "1", "TERM": "xterm"}
+def test_a_terminal_gets_a_progress_bar(cli, monkeypatch):
+    for name, value in {"TTY_COMPATIBLE": "1", "FORCE_COLOR": "1", "TERM": "xterm"}.items():
+        monkeypatch.setenv(name, value)
     arguments = "msr", TWENTY, "--magnitude", 7, "--workers", 1
-    assert "Solving states" in run(*arguments, env=environment).stderr
-    assert run(*arguments, "--no-progress", env=environment).stderr == ""
+    assert "Solving states" in cli(*arguments)[2]
+    assert cli(*arguments, "--no-progress")[2] == ""

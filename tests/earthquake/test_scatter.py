@@ -57,21 +57,21 @@ def brute_force():
 
     fields = MultivariateNormalQMC(np.zeros(11), stated_covariance(ELEVEN), rng=0).random(2**15)
     damaged = 1 - np.exp(-1e-4 * (MEDIAN_CMS * np.exp(fields)) ** 2.25 * network.length_m / 1000)
-    chances = np.stack([1 - damaged, 0.8 * damaged, 0.2 * damaged], axis=2)
+    chances = np.stack([1 - damaged.T, 0.8 * damaged.T, 0.2 * damaged.T], axis=1).copy()
     first, last = (
-        functools.reduce(lambda a, b: (a[:, :, None] * b[:, None]).reshape(len(a), -1), part.swapaxes(0, 1))
-        for part in (chances[:, :5], chances[:, 5:])
+        functools.reduce(lambda a, b: (a[:, None] * b).reshape(-1, len(fields)), part)
+        for part in (chances[:5], chances[5:])
     )
-    return np.mean(np.sum(first @ service.reshape(3**5, 3**6) * last, axis=1)), damaged.mean(axis=0)
+    return np.sum(service.reshape(3**5, 3**6) @ last * first) / len(fields), damaged.mean(axis=0)
 
 
 @pytest.mark.parametrize("method", ["hybrid", "mc"])
-def test_intervals_cover_brute_force(brute_force, method):
+@pytest.mark.usefixtures("shared_baselines")
+def test_intervals_cover_brute_force(brute_force, by_seed, method):
     mean, damaged = brute_force
-    results = [
-        hydrorel.msr(ELEVEN, method=method, tolerance=0.015, seed=seed, workers=1, engine="native", **OPTIONS)
-        for seed in range(40)
-    ]
+    results = by_seed(
+        40, hydrorel.msr, ELEVEN, method=method, tolerance=0.015, workers=1, engine="native", **OPTIONS
+    )
     services = [result.serviceability for result in results]
     assert sum(service.interval_low <= mean <= service.interval_high for service in services) >= 36
     means = [service.mean for service in services]

@@ -103,6 +103,7 @@ ODD_FORMS = "status_range pipe_closed_without_minor_loss pressure_kpa_pda enc_gb
     ],
     ids=lambda path: path.stem,
 )
+@pytest.mark.usefixtures("shared_baselines")
 def test_a_written_state_runs_in_epanet_22(path, tmp_path):
     network, written = read_network(path), tmp_path / "state.inp"
     for state in damaged_states(network, 4):

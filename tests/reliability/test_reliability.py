@@ -83,10 +83,10 @@ def test_the_sobol_points_are_scipys(seed):
 
 @pytest.mark.parametrize("method", ["hybrid", "mc"])
 @pytest.mark.parametrize("damaged", [0.002, 0.05])
-def test_intervals_cover_the_closed_form(method, damaged):
+def test_intervals_cover_the_closed_form(by_seed, method, damaged):
     probabilities = np.tile([1 - damaged, 0.8 * damaged, 0.2 * damaged], (40, 1))
     truth = np.prod((np.linspace(0.5, 0.95, 40)[:, None] ** np.arange(3) * probabilities).sum(axis=1))
-    runs = [study(probabilities, method=method, tolerance=0.01, seed=seed).statistics for seed in range(100)]
+    runs = [run.statistics for run in by_seed(100, study, probabilities, method=method, tolerance=0.01)]
     errors = np.array([run.mean[0] - truth for run in runs])
     half_widths = np.array([1.96 * run.standard_error[0] for run in runs])
     assert half_widths.max() <= 0.01

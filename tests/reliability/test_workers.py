@@ -17,15 +17,24 @@ from toy_systems import study
 
 import hydrorel
 
+METHODS = ["hybrid", "mc", "bnb"]
 
-@pytest.mark.parametrize("method", ["hybrid", "mc", "bnb"])
-def test_one_seed_gives_one_result_for_any_workers(method):
-    def result(**options):
-        return hydrorel.msr(shipped("Net3"), magnitude=7, method=method, max_states=700, **options).to_dict()
 
-    alone = result(workers=1)
-    assert result(workers=2) == alone == result(workers=3)
-    assert (result(workers=1, seed=1)["serviceability"] == alone["serviceability"]) == (method == "bnb")
+def net3(method, **options):
+    return hydrorel.msr(shipped("Net3"), magnitude=7, method=method, max_states=700, **options).to_dict()
+
+
+@pytest.fixture(scope="module")
+def by_workers():
+    """One number of workers after the other, since a change of it starts a new pool."""
+    return {workers: {method: net3(method, workers=workers) for method in METHODS} for workers in (1, 2, 3)}
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_one_seed_gives_one_result_for_any_workers(by_workers, method):
+    alone = by_workers[1][method]
+    assert by_workers[2][method] == alone == by_workers[3][method]
+    assert (net3(method, workers=1, seed=1)["serviceability"] == alone["serviceability"]) == (method == "bnb")
 
 
 def test_a_state_that_kills_its_worker_is_named_and_the_run_goes_on():

@@ -16,6 +16,7 @@ MAGNITUDES = {"M6": 6, "M7": 7, "M8.5": 8.5, "uncertain": "uncertain"}
 
 @pytest.mark.parametrize("engine", ["epanet", "wntr"])
 @pytest.mark.parametrize("case", EXPECTED["single_states"], ids=lambda case: case["network"])
+@pytest.mark.usefixtures("shared_baselines")
 def test_single_states(case, engine):
     package, _, name = case["network"].removesuffix(".inp").rpartition(": ")
     result = hydrorel.solve(
@@ -29,7 +30,8 @@ def test_single_states(case, engine):
 @pytest.fixture(scope="module")
 def every_state(tmp_path_factory):
     store = tmp_path_factory.mktemp("store")
-    return hydrorel.sweep(ELEVEN, method="full", magnitude=MAGNITUDES, pipes=ELEVEN_TABLE, store=store), store
+    options = {"magnitude": MAGNITUDES, "pipes": ELEVEN_TABLE, "workers": 1}
+    return hydrorel.sweep(ELEVEN, method="full", store=store, **options), store
 
 
 @pytest.fixture(scope="module", params=MAGNITUDES)
@@ -44,10 +46,10 @@ def test_a_sweep_of_magnitudes_solves_each_state_once(every_state):
     assert not every_state[0].table.difference_standard_error.any()
 
 
-def test_a_sampled_sweeps_intervals_cover_its_means_and_differences(every_state):
+def test_a_sampled_sweeps_intervals_cover_its_means_and_differences(every_state, by_seed):
     truth = every_state[0].table
     options = {"magnitude": MAGNITUDES, "pipes": ELEVEN_TABLE, "workers": 1, "engine": "native"}
-    tables = [hydrorel.sweep(ELEVEN, seed=seed, **options).table for seed in range(8)]
+    tables = [result.table for result in by_seed(8, hydrorel.sweep, ELEVEN, **options)]
     for figure, error in (("mean", "standard_error"), ("difference", "difference_standard_error")):
         misses = np.array([((t[figure] - truth[figure]).abs() / t[error])[1:] for t in tables])
         assert (misses <= 1.96).mean() >= 0.9
@@ -142,7 +144,8 @@ def test_bnb_needs_the_listed_states_and_warns_that_it_flatters(exact, target):
     assert any("flatters" in warning for warning in result.warnings)
 
 
-def test_hybrid_intervals_cover_every_kind_of_figure(exact):
+@pytest.mark.usefixtures("shared_baselines")
+def test_hybrid_intervals_cover_every_kind_of_figure(exact, by_seed):
     options, _, full = exact
     figures = [
         ("pipes", "flow_mean_m3s", "flow_standard_error_m3s"),
@@ -151,7 +154,7 @@ def test_hybrid_intervals_cover_every_kind_of_figure(exact):
         ("nodes", "pressure_mean_m", "pressure_standard_error_m"),
         ("nodes", "isolated_probability", "isolated_standard_error"),
     ]
-    results = [hydrorel.msr(ELEVEN, seed=seed, workers=1, engine="native", **options) for seed in range(25)]
+    results = by_seed(25, hydrorel.msr, ELEVEN, workers=1, engine="native", **options)
     for table, mean, error in figures:
         truth, tables = getattr(full, table)[mean], [getattr(result, table) for result in results]
         covered = np.array([(t[mean] - truth).abs() <= 1.96 * t[error] for t in tables])
@@ -160,14 +163,14 @@ def test_hybrid_intervals_cover_every_kind_of_figure(exact):
 
 def test_plain_monte_carlo(exact):
     options, _, full = exact
-    service = hydrorel.msr(ELEVEN, method="mc", tolerance=0.004, **options).serviceability
+    service = hydrorel.msr(ELEVEN, method="mc", tolerance=0.004, workers=1, **options).serviceability
     assert service.mean == pytest.approx(full.serviceability.mean, abs=3 * service.standard_error)
 
 
 @pytest.mark.parametrize("rate", EXPECTED["net3_by_repair_rate"])
 def test_net3(rate):
     expected = EXPECTED["net3_by_repair_rate"][rate]
-    service = hydrorel.msr(shipped("Net3"), repair_rate=float(rate)).serviceability
+    service = hydrorel.msr(shipped("Net3"), repair_rate=float(rate), workers=1).serviceability
     error = np.hypot(service.standard_error, expected["standard_error"])
     assert 0 < 1.96 * service.standard_error <= 0.002
     assert service.mean == pytest.approx(expected["serviceability_mean"], abs=3 * error)
