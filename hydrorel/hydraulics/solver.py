@@ -17,6 +17,7 @@ from hydrorel.hydraulics.standstill import stands_still
 from hydrorel.hydraulics.tracing import Tracer
 from hydrorel.network.empty_tanks import behind_check_valves
 from hydrorel.network.model import Network
+from hydrorel.optional import require_wntr
 
 
 class Solver:
@@ -123,6 +124,7 @@ class Solver:
 def _open_engine(network: Network, settings: HydraulicSettings) -> Engine:
     if settings.engine != "wntr":
         return EpanetEngine(network, settings)
+    require_wntr("--engine wntr")
     # WNTR takes seconds to import, so the default engine never pays for it.
     from hydrorel.hydraulics.wntr.engine import WntrEngine
 

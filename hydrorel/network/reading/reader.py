@@ -19,6 +19,7 @@ from hydrorel.network.outages import Outage, with_outage
 from hydrorel.network.power_pumps import PowerPumps
 from hydrorel.network.reading.source import Source, prepare
 from hydrorel.network.units import PSI_M, Units
+from hydrorel.optional import require_wntr
 from hydrorel.options.types import Model
 from hydrorel.tables.encodings import can_decode, check_encoding, guess_encoding
 from hydrorel.tables.files import read_bytes
@@ -75,6 +76,7 @@ def _with_stalled_pumps_off(network: Network) -> Network:
 def _read_source(model: Model, encoding: str | None) -> Source:
     if isinstance(model, str | os.PathLike):
         return prepare(read_bytes(Path(model)), os.fspath(model), encoding)
+    require_wntr(f"A model that is not a path, as this {type(model).__name__},")
     # WNTR takes seconds to import, so a path never pays for it.
     from hydrorel.network.reading.wntr_model import inp_text_of, unwritten_features
 

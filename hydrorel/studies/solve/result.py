@@ -11,6 +11,7 @@ from hydrorel.hydraulics.settings import (
     HydraulicSettings,
 )
 from hydrorel.hydraulics.solutions import Solutions
+from hydrorel.optional import require_wntr
 from hydrorel.report.content.parts import Content
 from hydrorel.report.subject import Subject
 from hydrorel.report.text import Document, percent
@@ -42,6 +43,7 @@ class SolveResult(SolvedByEngine):
 
     def to_wntr(self) -> "WaterNetworkModel":
         """The damaged network as a new WNTR model, set up for one pressure-driven steady state."""
+        require_wntr("to_wntr()")
         # WNTR takes seconds to import.
         from hydrorel.hydraulics.wntr.damage import damaged_model, intact_model, set_attempt
 
