@@ -8,7 +8,7 @@ import numpy as np
 
 from hydrorel.arrays import Flags, Floats
 from hydrorel.earthquake import functions
-from hydrorel.earthquake.ground_motion import bssa2014, campbell1997, magnitudes
+from hydrorel.earthquake.ground_motion import bssa2014, campbell1997, campbell2000, magnitudes
 from hydrorel.earthquake.ground_motion.motion import MEASURES, Intensity, Motion
 from hydrorel.earthquake.notes import Notes, span
 from hydrorel.earthquake.pipe_table import PGA_G, PGV_CMS
@@ -22,6 +22,10 @@ _RANGE_NAMES = {
     "magnitude": ("magnitudes", ""),
     "distance_km": ("distances", " km"),
     "vs30": ("Vs30", " m/s"),
+}
+_CAMPBELL = {
+    "campbell1997": ("Campbell 1997", campbell1997.motion),
+    "campbell2000": ("Campbell 1997 with the erratum of 2000", campbell2000.motion),
 }
 
 
@@ -83,9 +87,9 @@ def attenuate(
         model = functools.partial(bssa2014.motion, fault=fault, vs30=vs30)
         ground = f"{fault} fault, Vs30 {span(vs30)} m/s"
     else:
-        name, fitted, site = "Campbell 1997", campbell1997.FITTED, scenario.value("site")
-        depth_km = scenario.value("bedrock_depth")
-        model = functools.partial(campbell1997.motion, fault=fault, site=site, bedrock_depth_km=depth_km)
+        name, campbell = _CAMPBELL[scenario.value("ground_motion")]
+        fitted, site, depth_km = campbell1997.FITTED, scenario.value("site"), scenario.value("bedrock_depth")
+        model = functools.partial(campbell, fault=fault, site=site, bedrock_depth_km=depth_km)
         ground = f"{fault} fault, {site.replace('-', ' ')}, bedrock {depth_km:g} km deep"
 
     cases = magnitude_cases(scenario)[0]

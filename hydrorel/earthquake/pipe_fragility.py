@@ -9,7 +9,7 @@ import numpy as np
 from hydrorel.arrays import Flags, Floats, Ints
 from hydrorel.earthquake import functions
 from hydrorel.earthquake.fragility import ala2001, hazus, isoyama2000
-from hydrorel.earthquake.fragility.materials import CAST_IRON, STEEL, material_and_joint
+from hydrorel.earthquake.fragility.materials import CAST_IRON, PE, PVC, STEEL, WELDED, material_and_joint
 from hydrorel.earthquake.ground_motion.motion import MEASURES
 from hydrorel.earthquake.notes import Notes, count_pipes
 from hydrorel.earthquake.pipe_table import MATERIAL, PipeTable
@@ -157,6 +157,17 @@ def fit_fragility(
     return _Published("HAZUS", columns, hazus.shaking_rate_per_km, k, deformation)
 
 
+def ductile_pipes(network: Network, table: PipeTable) -> Flags:
+    """Those already of a material that a retrofit would lay."""
+    pairs = _materials(network, table, np.ones(len(network.pipe_ids), dtype=bool), Notes())
+    return np.array(
+        [
+            material == PE or (material, joint) == (STEEL, WELDED) or hazus.is_ductile(material, year)
+            for (material, joint), year in zip(pairs, table.numbers["year"], strict=True)
+        ]
+    )
+
+
 def _own_inputs(function: Callable[..., Any]) -> list[str]:
     return functions.wanted_inputs("fragility", function, (*MEASURES, "pipe", "diameter_mm", *_OWN_COLUMNS))
 
@@ -182,7 +193,12 @@ def _materials(network: Network, table: PipeTable, used: Flags, notes: Notes) ->
 def _covered(
     model: str, known: tuple[str, ...], pairs: list[tuple[str, str]], used: Flags, notes: Notes
 ) -> list[tuple[str, str]]:
-    """Cast iron, on which each model is based, stands in for a material that it lacks."""
+    """PVC stands in for PE, and cast iron, on which each model is based, for any other that it lacks."""
+    if PE not in known and (plastic := used & [material == PE for material, _ in pairs]).any():
+        notes.assumptions.append(
+            f"{model} has no factor for PE, which counts as ductile, like PVC: {count_pipes(plastic)}."
+        )
+        pairs = [(PVC if material == PE else material, joint) for material, joint in pairs]
     materials = np.array([material for material, _ in pairs])
     if (blank := used & (materials == "")).any():
         some = f"Cast iron where no material is given: {count_pipes(blank)}."

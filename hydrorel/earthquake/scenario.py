@@ -30,7 +30,10 @@ _NEEDS = {
 }
 # The options of the site and the fault that each ground-motion model takes.
 _SITE_OPTIONS = ("fault", "site", "bedrock_depth", "vs30")
-_MODEL_OPTIONS = {"campbell1997": ("fault", "site", "bedrock_depth"), "bssa2014": ("fault", "vs30")}
+_MODEL_OPTIONS = {
+    **dict.fromkeys(("campbell1997", "campbell2000"), ("fault", "site", "bedrock_depth")),
+    "bssa2014": ("fault", "vs30"),
+}
 
 
 @dataclass(frozen=True)

@@ -95,7 +95,7 @@ class GroundMotion(TypedDict, Generic[Several], total=False):
         Choice(
             "NAME",
             "The model.",
-            words=("campbell1997", "bssa2014"),
+            words=("campbell1997", "campbell2000", "bssa2014"),
             otherwise="campbell1997",
             or_function=True,
         ),

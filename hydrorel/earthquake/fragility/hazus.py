@@ -31,6 +31,10 @@ def k(material: str, year: float) -> float:
     return _K[material] if material != STEEL else _DUCTILE if year >= DUCTILE_STEEL_FROM else _BRITTLE
 
 
+def is_ductile(material: str, year: float) -> bool:
+    return material in MATERIALS and k(material, year) == _DUCTILE
+
+
 def shaking_rate_per_km(pgv_cms: Floats) -> Floats:
     return 1e-4 * pgv_cms**2.25
 

@@ -22,12 +22,12 @@ FITTED = {"magnitude": (5.0, 8.0), "distance_km": (3.0, 60.0)}
 # The paper gives only the total variance. This is the share between events in Boore et al. (2014), for PGV.
 BETWEEN_EVENT_SHARE = 0.28
 # The terms in ln R have no limit at the epicentre.
-_NEAREST_KM = 1.0
+NEAREST_KM = 1.0
 
 
 def motion(magnitude: float, distance_km: Floats, fault: str, site: str, bedrock_depth_km: float) -> Motion:
     reverse, soft_rock, hard_rock = fault == "reverse", site == "soft-rock", site == "hard-rock"
-    log_distance = np.log(np.maximum(distance_km, _NEAREST_KM))
+    log_distance = np.log(np.maximum(distance_km, NEAREST_KM))
     log_pga = (
         -3.512
         + 0.904 * magnitude
