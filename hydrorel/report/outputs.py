@@ -1,31 +1,25 @@
 """The files that --out writes."""
 
+import itertools
+import os
 from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 
 import pandas as pd
 
-from hydrorel.errors import InputError
 from hydrorel.report import manifest
-from hydrorel.report.files import as_csv, as_json, check_writable, write_files
+from hydrorel.report.files import as_csv, as_json, check_writable, checksum, holds_something, write_exactly
 from hydrorel.report.geojson import as_geojson
+from hydrorel.report.manifest import REPORT, SUMMARY
 from hydrorel.report.subject import Subject
+from hydrorel.tables.files import read_bytes
 
-_SUMMARY, _REPORT = "summary.json", "report.html"
 _MAPPED = {"pipes": "pipe", "nodes": "node"}
 
 
 def check_folder(folder: Path, stems: Collection[str], mapped: bool, inputs: Iterable[object]) -> None:
-    paths = [folder / name for name in _names(stems, mapped)]
-    check_writable(paths, inputs)
-    # pipes.csv and nodes.csv are also what people call their own tables and layers.
-    ours = {_SUMMARY, *manifest.unchanged_results(folder / _REPORT)}
-    ours |= {_REPORT} if len(ours) > 1 or (folder / _SUMMARY).exists() else set()
-    if taken := next((path for path in paths if path.exists() and path.name not in ours), None):
-        raise InputError(
-            f"{taken} would be overwritten, and it is not an earlier result as {_REPORT} lists it: it may be "
-            "your own, or edited. Move it, or write somewhere else."
-        )
+    ours = {*manifest.unchanged_results(folder), *manifest.unlisted_results(folder)}
+    check_writable([folder / name for name in _names(stems, mapped)], inputs, ours)
 
 
 def write_results(
@@ -40,11 +34,19 @@ def write_results(
 
     mapped = subject.water is not None and not subject.drawing.is_blank
     names = _names(tables, mapped)
-    earlier = manifest.unchanged_results(folder / _REPORT)
+    earlier = manifest.unchanged_results(folder)
     left = {name: digest for name, digest in earlier.items() if name not in names}
     # They are not ours to delete, but must not pass for part of this result.
     warning = f"{folder} also holds {', '.join(left)}, from an earlier analysis. Give each its own --out."
     warnings = [warning] if left else []
+    # No checksum vouches for a file of the first release, or for one that was saved during the run.
+    unknown = [folder / name for name in names if name not in earlier and holds_something(folder / name)]
+    copies = {_spare_name(path): read_bytes(path) for path in unknown if path.is_file()}
+    if copies:
+        warnings.append(
+            f"{folder} held files that no checksum shows to be unedited, so they are kept as "
+            f"{', '.join(path.name for path in copies)}. Delete those if you do not need them."
+        )
     document = subject.document
     document["warnings"].extend(warnings)
     contents = {}
@@ -52,13 +54,18 @@ def write_results(
         contents[f"{stem}.csv"] = as_csv(table)
         if mapped and stem in _MAPPED:
             contents[f"{stem}.geojson"] = as_geojson(subject, _MAPPED[stem], document[key])
-    checksums = left | {name: manifest.checksum(content) for name, content in contents.items()}
-    contents[_REPORT] = as_html(subject, names, manifest.as_text(checksums))
-    contents[_SUMMARY] = as_json(document).encode()
-    write_files({folder / name: content for name, content in contents.items()})
+    contents[SUMMARY] = as_json(document).encode()
+    checksums = left | {name: checksum(content) for name, content in contents.items()}
+    contents[REPORT] = manifest.sealed(as_html(subject, names, manifest.as_text(checksums)))
+    write_exactly(copies | {folder / name: content for name, content in contents.items()})
     return warnings
+
+
+def _spare_name(path: Path) -> Path:
+    spares = (path.with_stem(f"{path.stem}.earlier{number}") for number in itertools.count(1))
+    return next(spare for spare in spares if not os.path.lexists(spare))
 
 
 def _names(stems: Collection[str], mapped: bool) -> list[str]:
     layers = [f"{stem}.geojson" for stem in stems if mapped and stem in _MAPPED]
-    return [_SUMMARY, *(f"{stem}.csv" for stem in stems), *layers, _REPORT]
+    return [SUMMARY, *(f"{stem}.csv" for stem in stems), *layers, REPORT]

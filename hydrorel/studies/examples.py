@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from hydrorel.errors import InputError
-from hydrorel.report.files import check_writable, write_files
+from hydrorel.report.files import check_writable, write_exactly
 from hydrorel.tables.files import read_bytes
 
 
@@ -18,9 +18,9 @@ def examples(folder: str | os.PathLike[str]) -> list[Path]:
     bundle = next(path for path in (package / "inp_models", package.parent / "inp_models") if path.is_dir())
     originals = sorted(path for path in bundle.iterdir() if path.suffix in (".inp", ".csv"))
     contents = {Path(folder, path.name): path.read_bytes() for path in originals}
-    check_writable(contents)
+    check_writable(contents, ours=[path.name for path in contents])  # compared below
     for path, content in contents.items():
         if path.exists() and read_bytes(path) != content:
             raise InputError(f"{path} exists, and differs from the example. Move it, or name another folder.")
-    write_files({path: content for path, content in contents.items() if not path.exists()})
+    write_exactly({path: content for path, content in contents.items() if not path.exists()})
     return list(contents)
