@@ -27,6 +27,7 @@ _EVERYDAY_TEXT = {
     "big5": rb"[\xa1-\xc6][\x40-\xfe]",
 }
 CODE_PAGES = tuple(_EVERYDAY_TEXT)
+_PIECE_BYTES = 2**20
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -55,8 +56,12 @@ def wide_encoding(data: bytes) -> str | None:
 
 
 def can_decode(data: bytes, encoding: str) -> bool:
+    """Piece by piece, since the whole text may take four times the memory."""
+    decoder = codecs.getincrementaldecoder(encoding)()
     try:
-        data.decode(encoding)
+        for start in range(0, len(data), _PIECE_BYTES):
+            decoder.decode(data[start : start + _PIECE_BYTES])
+        decoder.decode(b"", final=True)
     except UnicodeError:
         return False
     return True

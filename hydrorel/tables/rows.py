@@ -2,11 +2,13 @@
 
 import math
 import re
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from hydrorel.errors import InputError, closest, describe_range, some_of
-from hydrorel.tables.cells import Sheet, Table, column_name, read_sheets
+from hydrorel.tables.cells import Table, read_sheets
+from hydrorel.tables.limits import within_memory
+from hydrorel.tables.sheet import Sheet, column_name
 
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
@@ -29,6 +31,15 @@ class Number:
                 f"{column} must be a number {describe_range(self.low, self.high)}, or empty, not {text!r}."
             )
         return value
+
+
+class NumberOrInfinity(Number):
+    def read(self, column: str, text: str) -> float:
+        return math.inf if is_infinity(text) else super().read(column, text)
+
+
+def is_infinity(text: str) -> bool:
+    return text.casefold().removeprefix("+") in ("inf", "infinity", "\u221e")
 
 
 class Word:
@@ -78,7 +89,7 @@ class Layout:
     hint: str = ""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Row:
     """Empty cells are left out."""
 
@@ -99,6 +110,13 @@ def read_rows(
     table: Table, layout: Layout, ids: Collection[str], encoding: str
 ) -> tuple[str, list[Row], list[str]]:
     """The table's name, its rows and any warnings. The model's IDs and their encoding tell its code page."""
+    with within_memory(table):
+        return _read_rows(table, layout, ids, encoding)
+
+
+def _read_rows(
+    table: Table, layout: Layout, ids: Collection[str], encoding: str
+) -> tuple[str, list[Row], list[str]]:
     headings = (layout.key, *layout.columns, *layout.aliases)
     sheet, warnings = _choose_sheet(read_sheets(table, headings, ids, encoding), headings, layout)
     place = sheet.header_place(headings)
@@ -108,18 +126,19 @@ def read_rows(
         warnings.append(f"{sheet.name}: these columns are not used: {some_of(unused, 8)}.")
 
     rows = _keyed_rows(sheet.name, body, header, layout, places.pop(layout.key))
-    cells = [
-        (number, column, row[place])
-        for number, row in body
-        for column, place in places.items()
-        if place < len(row) and row[place]
-    ]
-    if not cells and not layout.records:
+
+    def cells() -> Iterator[_Cell]:
+        for number, row in body:
+            for column, place in places.items():
+                if place < len(row) and row[place]:
+                    yield number, column, row[place]
+
+    if not any(cells()) and not layout.records:
         raise InputError(f"{sheet.name} holds no values. Fill in one of {', '.join(layout.columns)}.")
-    numeric = [cell for cell in cells if isinstance(layout.columns[cell[1]], Number)]
-    large = any("." in text and column in layout.large for _, column, text in numeric)
-    _check_decimal_marks(sheet, numeric, thousands_likely=layout.records or large)
-    for number, column, text in cells:
+    _check_decimal_marks(
+        sheet, layout, (cell for cell in cells() if isinstance(layout.columns[cell[1]], Number))
+    )
+    for number, column, text in cells():
         try:
             value = layout.columns[column].read(column, text)
         except InputError as error:
@@ -199,9 +218,11 @@ def _keyed_rows(
     """Rows with no values yet, by their number."""
     key, rows = layout.key, {}
     numbers: dict[str, int] = {}
+    unheaded = [place for place, heading in enumerate(header) if not heading]
     for number, row in body:
         where = f"{name}, row {number}"
-        if stray := [cell for place, cell in enumerate(row) if cell and not any(header[place : place + 1])]:
+        loose = (*(row[place] for place in unheaded if place < len(row)), *row[len(header) :])
+        if stray := list(filter(None, loose)):
             raise InputError(
                 f"{where}: {stray[0]!r} stands under no heading. Give its column one, or if a decimal "
                 "comma split a number, write a point."
@@ -218,26 +239,31 @@ def _keyed_rows(
     return rows
 
 
-def _check_decimal_marks(sheet: Sheet, cells: Sequence[_Cell], *, thousands_likely: bool) -> None:
+def _check_decimal_marks(sheet: Sheet, layout: Layout, cells: Iterable[_Cell]) -> None:
     """A comma is a decimal mark only where it cannot be a thousands separator, and likewise a point."""
-    commas, points = ([cell for cell in cells if mark in cell[2]] for mark in ",.")
-    if commas and points:
+    first: dict[str, tuple[int, str]] = {}
+    decimal: set[str] = set()  # the marks that some number shows to be no separator
+    thousands_likely = layout.records
+    for number, column, text in cells:
+        for mark in ",.":
+            if mark in text:
+                first.setdefault(mark, (number, text))
+                thousands_likely |= mark == "." and column in layout.large
+                if mark not in decimal and not _THOUSANDS.fullmatch(text):
+                    decimal.add(mark)
+    comma, point = first.get(","), first.get(".")
+    if comma and point:
         raise InputError(
-            f"{sheet.name} mixes commas (row {commas[0][0]}: {commas[0][2]!r}) and points (row "
-            f"{points[0][0]}: {points[0][2]!r}) in its numbers. Use one decimal mark and no other."
+            f"{sheet.name} mixes commas (row {comma[0]}: {comma[1]!r}) and points (row "
+            f"{point[0]}: {point[1]!r}) in its numbers. Use one decimal mark and no other."
         )
-    if commas and sheet.delimiter != ";" and all(_THOUSANDS.fullmatch(text) for _, _, text in commas):
+    if comma and sheet.delimiter != ";" and not decimal:
         raise InputError(
-            f"{sheet.name}, row {commas[0][0]}: {commas[0][2]!r} can be read in two ways. "
+            f"{sheet.name}, row {comma[0]}: {comma[1]!r} can be read in two ways. "
             "Write it with a decimal point, or without the comma."
         )
-    if (
-        thousands_likely
-        and points
-        and sheet.delimiter == ";"
-        and all(_THOUSANDS.fullmatch(c[2]) for c in points)
-    ):
+    if thousands_likely and point and sheet.delimiter == ";" and not decimal:
         raise InputError(
-            f"{sheet.name}, row {points[0][0]}: {points[0][2]!r} can be read in two ways. "
+            f"{sheet.name}, row {point[0]}: {point[1]!r} can be read in two ways. "
             "Write it with a decimal comma, or without the point."
         )

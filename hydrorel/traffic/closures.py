@@ -9,7 +9,7 @@ import numpy as np
 from hydrorel.arrays import Floats, Ints
 from hydrorel.errors import InputError
 from hydrorel.tables.cells import Table
-from hydrorel.tables.rows import Layout, Number, Row, Text
+from hydrorel.tables.rows import Layout, Number, NumberOrInfinity, Row, Text
 from hydrorel.tables.spellings import lookalike_warnings
 from hydrorel.traffic.network import RoadNetwork, place_of
 from hydrorel.traffic.readers import LINK_ALIASES, LINK_COLUMNS, links_of_rows, read_records
@@ -18,12 +18,11 @@ from hydrorel.traffic.readers import LINK_ALIASES, LINK_COLUMNS, links_of_rows, 
 _ROUNDING = 1e-6
 
 
-class _Duration(Number):
-    def read(self, column: str, text: str) -> float:
-        return math.inf if text.casefold() in ("inf", "infinity") else super().read(column, text)
-
-
-_COLUMNS: dict[str, Number | Text] = {**LINK_COLUMNS, "duration": _Duration(), "probability": Number(0, 1)}
+_COLUMNS: dict[str, Number | Text] = {
+    **LINK_COLUMNS,
+    "duration": NumberOrInfinity(),
+    "probability": Number(0, 1),
+}
 # An empty duration closes a link for good, so a column that may hold durations must not go unread.
 _TELLTALES = {
     **dict.fromkeys(("duration", "delay", "time", "minutes", "hours", "days"), "duration"),

@@ -62,20 +62,20 @@ class Traffic:
     @classmethod
     def of(cls, network: RoadNetwork, trips: Trips, drivers: Drivers) -> "Traffic":
         nodes = len(network.node_ids)
-        leaving, entering = _by_node(network.tails, nodes), _by_node(network.heads, nodes)
+        # No search sees a link that cannot be used, so its time can be 0 and spoil no sum.
+        usable, times = np.flatnonzero(network.usable), np.where(network.usable, network.times, 0)
+        leaving, entering = _by_node(usable, network.tails, nodes), _by_node(usable, network.heads, nodes)
         graph = Graph(network.tails, network.heads, network.centroid, *leaving, *entering)
         origins, first = np.unique(trips.origins, return_index=True)
         shortest = np.zeros(len(trips.counts))
         pairs = Pairs(origins, np.append(first, len(shortest)), trips.destinations, trips.counts, shortest)
-        routing.shortest_times(graph, pairs, network.times, Tree.room_for(graph), shortest)
+        routing.shortest_times(graph, pairs, times, Tree.room_for(graph), shortest)
         limits = np.where(np.isnan(trips.detour_limits), drivers.detour_limit, trips.detour_limits)
         with np.errstate(over="ignore"):
             # Finite, so that no route at all is always too long.
             longest = np.minimum(limits * shortest * (1 + _ROUNDING), np.finfo(float).max)
         intrazonal = trips.origins == trips.destinations
-        return cls(
-            drivers, graph, pairs._replace(longest=longest), network.times, shortest, limits, intrazonal
-        )
+        return cls(drivers, graph, pairs._replace(longest=longest), times, shortest, limits, intrazonal)
 
     @property
     def routable(self) -> Flags:
@@ -120,6 +120,6 @@ class Traffic:
             yield first, self.times * np.maximum(1 + self.drivers.beta * errors, 0)
 
 
-def _by_node(ends: Ints, nodes: int) -> tuple[Ints, Ints]:
-    order = np.argsort(ends, kind="stable")
+def _by_node(links: Ints, ends: Ints, nodes: int) -> tuple[Ints, Ints]:
+    order = links[np.argsort(ends[links], kind="stable")]
     return np.searchsorted(ends[order], np.arange(nodes + 1)), order

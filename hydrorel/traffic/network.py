@@ -36,7 +36,7 @@ class RoadNetwork:
     link_ids: tuple[str, ...]
     tails: Ints
     heads: Ints
-    times: Floats
+    times: Floats  # infinite for a link that cannot be used
     centroid: Flags  # by node: routes start and end there, but do not pass through
     zones: int | None = None  # as a TNTP file declares
 
@@ -44,9 +44,9 @@ class RoadNetwork:
     def of(cls, name: str, links: Sequence[Link], more_nodes: Iterable[str] = ()) -> "RoadNetwork":
         if not links:
             raise InputError(f"{name} holds no links. Give a row for each direction of each road.")
-        if not any(link.time for link in links):
+        if not any(0 < link.time < np.inf for link in links):
             raise InputError(
-                f"{name}: every link's time is 0, so no route is better than another. Give times."
+                f"{name}: every link's time is 0 or infinite, so no route is better than another. Give times."
             )
         ends = (node for link in links for node in (link.tail, link.head))
         index = {
@@ -82,6 +82,10 @@ class RoadNetwork:
             ids = some_of([self.link_ids[link] for link in found], 8)
             raise InputError(f"{unknown} with the ID {link_id!r}. Give {ids}, or leave link empty.")
         return chosen
+
+    @property
+    def usable(self) -> Flags:
+        return np.isfinite(self.times)
 
     def ids(self, nodes: Ints) -> list[str]:
         return [self.node_ids[node] for node in nodes.tolist()]

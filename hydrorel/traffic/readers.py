@@ -11,7 +11,7 @@ import numpy as np
 from hydrorel.arrays import Floats
 from hydrorel.errors import InputError, some_of
 from hydrorel.tables.cells import Table
-from hydrorel.tables.rows import Layout, Number, Row, Text, read_rows
+from hydrorel.tables.rows import Layout, Number, NumberOrInfinity, Row, Text, read_rows
 from hydrorel.tables.spellings import lookalike_warnings
 from hydrorel.traffic.network import Demand, Link, RoadNetwork, Trips, by_node_pair, place_of
 from hydrorel.traffic.tntp import open_tntp, tntp_network, tntp_trips
@@ -27,7 +27,7 @@ _PAIR_ALIASES = {"from": "origin", "to": "destination"}
 
 _NETWORK = Layout(
     "from",
-    {**LINK_COLUMNS, "time": Number()},
+    {**LINK_COLUMNS, "time": NumberOrInfinity()},
     {},
     {**LINK_ALIASES, "free_flow_time": "time", "travel_time": "time"},
     required=("to", "time"),
@@ -74,7 +74,9 @@ def read_records(
 ) -> tuple[str, list[Row]]:
     name, rows, notes = read_rows(table, layout, ids, "utf-8")
     warnings += notes
-    return name, list(map(_composed, rows))
+    for place, row in enumerate(rows):  # in place, so that a large table is not held twice
+        rows[place] = _composed(row)
+    return name, rows
 
 
 def read_road_network(table: Table, warnings: list[str]) -> RoadNetwork:

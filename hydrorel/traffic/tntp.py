@@ -1,5 +1,6 @@
 """The TNTP formats of the Transportation Networks for Research collection."""
 
+import codecs
 import math
 import os
 import re
@@ -10,9 +11,11 @@ from pathlib import Path
 import numpy as np
 
 from hydrorel.errors import InputError
+from hydrorel.tables import limits
 from hydrorel.tables.cells import Table
 from hydrorel.tables.encodings import as_unicode
 from hydrorel.tables.files import read_bytes
+from hydrorel.tables.rows import is_infinity
 from hydrorel.traffic.network import Demand, Link, RoadNetwork, Trips
 
 _SIGNS = re.compile(
@@ -23,6 +26,7 @@ _TAG = re.compile(r"<([^>]*)>(.*)")
 _ORIGIN = re.compile(r"origin\s*(\S+)(.*)", re.IGNORECASE)
 _ENTRY = re.compile(r"([^\s:;]+)\s*:\s*([^\s:;]+)")
 _NUMBER = re.compile(r"\+?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_HEAD_BYTES = 20_000
 _TIME_FIELD = 4
 _MOST_ZONES = 10**6
 # Published totals are rounded.
@@ -52,11 +56,12 @@ def open_tntp(table: Table) -> TntpFile | None:
     if not isinstance(table, str | os.PathLike):
         return None
     data, name = read_bytes(Path(table)), os.fspath(table)
-    text = as_unicode(data).removeprefix("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-    if data.startswith(b"PK\x03\x04") or not _SIGNS.search(text[:4096]):
+    head = data[:_HEAD_BYTES].removeprefix(codecs.BOM_UTF8)  # it may end within a letter
+    if data.startswith(b"PK\x03\x04") or not _SIGNS.search(_text(head)[:4096]):
         return None
+    limits.check_lines(name, data)
     tags, headings, lines = {}, [], []
-    for number, whole_line in enumerate(text.split("\n"), start=1):
+    for number, whole_line in enumerate(_text(data).split("\n"), start=1):
         where = f"{name}, line {number}"
         line, _, remark = whole_line.partition("~")
         if tag := _TAG.match(line.strip()):
@@ -72,6 +77,7 @@ def tntp_network(file: TntpFile, warnings: list[str]) -> RoadNetwork:
     """A link's ID is its place in the file, from 1, and its time is the free-flow time."""
     if file.holds_trips:
         raise InputError(f"{file.name} holds trips, not links. Name the network first, then the trips.")
+    limits.check_size(file.name, len(file.lines), limits.MOST_ROWS, "links")
     named = file.headings[:2] == ["init_node", "term_node"] and "free_flow_time" in file.headings
     time_field = file.headings.index("free_flow_time") if named else _TIME_FIELD
     links: list[Link] = []
@@ -92,7 +98,8 @@ def tntp_network(file: TntpFile, warnings: list[str]) -> RoadNetwork:
             )
         widths.setdefault(len(fields), where)
         tail, head = (_whole(field, "a node", where) for field in fields[:2])
-        time = _number(fields[time_field], "the free-flow time", where)
+        text = fields[time_field]
+        time = math.inf if is_infinity(text) else _number(text, "the free-flow time", where)
         links.append(Link(str(len(links) + 1), tail, head, time))
     if len(widths) > 1:
         (usual, _), (width, where) = list(widths.items())[:2]
@@ -134,6 +141,10 @@ def tntp_trips(file: TntpFile, network: RoadNetwork, warnings: list[str]) -> Tri
                 f"{file.name} declares {declared:,.1f} trips but holds {total:,.1f}. Is it whole?"
             )
     return trips
+
+
+def _text(data: bytes) -> str:
+    return as_unicode(data).removeprefix("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _demands(file: TntpFile) -> Iterator[Demand]:

@@ -105,7 +105,7 @@ def _link_table(network: RoadNetwork, assigned: Assignment, delays: Floats) -> p
     columns = {
         "from": network.ids(network.tails),
         "to": network.ids(network.heads),
-        "time": network.times,
+        "time": np.where(network.usable, network.times, np.nan),
         "closed": delays > 0,
         "duration": np.where((delays > 0) & np.isfinite(delays), delays, np.nan),
         "flow": assigned.flows,

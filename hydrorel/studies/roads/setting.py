@@ -14,6 +14,7 @@ from hydrorel.options.types import Names
 from hydrorel.report.text import amount, count, percent
 from hydrorel.studies.common.ids import listed
 from hydrorel.tables.cells import Table
+from hydrorel.tables.limits import within_memory
 from hydrorel.traffic.closures import Closure
 from hydrorel.traffic.model import Drivers, Traffic
 from hydrorel.traffic.network import RoadNetwork, Trips
@@ -93,8 +94,10 @@ def read_setting(
     net: Table, trips: Table, pairs: "Table | None", centroids: Names, drivers: Drivers
 ) -> Setting:
     warnings: list[str] = []
-    network = read_road_network(net, warnings)
-    demand = read_trips(trips, network, warnings)
+    with within_memory(net):
+        network = read_road_network(net, warnings)
+    with within_memory(trips):
+        demand = read_trips(trips, network, warnings)
     if pairs is not None:
         demand = with_detour_limits(pairs, demand, network, warnings)
     network = _with_centroids(network, demand, centroids)
@@ -136,6 +139,10 @@ def _assumptions(network: RoadNetwork, trips: Trips, traffic: Traffic) -> list[s
         if centroids
         else "Routes may pass through every node, origins and destinations too.",
     ]
+    if unusable := [network.describe(link) for link in np.flatnonzero(~network.usable).tolist()]:
+        lines.append(
+            f"With an infinite time, {count(len(unusable), 'link')} cannot be used: {some_of(unusable)}."
+        )
     if within := trips.counts[traffic.intrazonal].sum():
         lines.append(f"The {amount(within)} trips within a zone are always made, and use no link.")
     return lines
