@@ -121,7 +121,8 @@ def _from_epicenter(scenario: Scenario, sites: Sites, which: Flags) -> Floats:
     on_earth = sites.map.crs is not None
     distance = sites.map.distance_km(points, (x, y))
     if not distance.min() <= _FARTHEST_KM:
-        centre = "{:.6g},{:.6g}".format(*(sites.map.lon_lat(points) if on_earth else points).mean(axis=0))
+        middle = points.mean(axis=0, keepdims=True)
+        centre = "{:.6g},{:.6g}".format(*(sites.map.lon_lat(middle) if on_earth else middle)[0])
         form = (
             "longitude,latitude" if on_earth else "the model's coordinates, or with --crs longitude,latitude"
         )

@@ -1,7 +1,7 @@
 """The ground motion at every site that needs it: from a table, or else from the scenario."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,7 +10,7 @@ import numpy as np
 from hydrorel.arrays import Flags, Floats, States
 from hydrorel.earthquake.attenuation import attenuate, distances_km, magnitude_cases
 from hydrorel.earthquake.ground_motion.motion import MEASURES, Intensity, Motion
-from hydrorel.earthquake.ground_motion.shakemap import FIELDS, Grid, read_grid
+from hydrorel.earthquake.ground_motion.shakemap import FIELDS, BadCellError, Grid, read_grid
 from hydrorel.earthquake.notes import Notes, span
 from hydrorel.earthquake.scenario import Scenario
 from hydrorel.earthquake.sites import Sites
@@ -60,7 +60,9 @@ def shake(scenario: Scenario, sites: Sites, needs: Mapping[str, Flags], notes: N
         )
     elif scenario.shakemap is not None:
         grid = read_grid(scenario.shakemap)
-        cases, name = [_mapped(grid, scenario, sites, wanted)], f"the ShakeMap {grid.event or grid.name}"
+        needed = [measure for measure in MEASURES if lacking[measure].any()]
+        cases = [_mapped(grid, scenario, sites, wanted, needed, notes)]
+        name = f"the ShakeMap {grid.event or grid.name}"
     elif scenario.pgv is not None:
         cases, name = (
             [{"pgv_cms": Intensity.of(np.full(wanted.sum(), float(scenario.pgv)), 0, 0)}],
@@ -97,7 +99,9 @@ def shake(scenario: Scenario, sites: Sites, needs: Mapping[str, Flags], notes: N
     return Shaking(weights, motion, distance_km)
 
 
-def _mapped(grid: Grid, scenario: Scenario, sites: Sites, wanted: Flags) -> Motion:
+def _mapped(
+    grid: Grid, scenario: Scenario, sites: Sites, wanted: Flags, needed: Collection[str], notes: Notes
+) -> Motion:
     """Recordings have fixed the event's own residual, so all of a map's uncertainty is within the event."""
     if "PGV" not in grid.fields:
         raise InputError(f"{grid.name} has no field PGV. Give the ShakeMap's grid.xml.")
@@ -114,13 +118,17 @@ def _mapped(grid: Grid, scenario: Scenario, sites: Sites, wanted: Flags) -> Moti
                 f"longitudes {each.west:g} to {each.east:g} and latitudes {each.south:g} to {each.north:g}. "
                 "Check --crs, or give a larger map."
             )
-    return {
-        measure: Intensity.of(
-            grid.median(measure, lon_lat), 0, spread.interpolate(f"STD{field}", lon_lat) if spread else 0
-        )
-        for measure, (field, _) in FIELDS.items()
-        if field in grid.fields and (spread is None or f"STD{field}" in spread.fields)
-    }
+    motion = {}
+    for measure, (field, _) in FIELDS.items():
+        if field in grid.fields and (spread is None or f"STD{field}" in spread.fields):
+            try:
+                sigma = spread.sigma(measure, lon_lat) if spread else 0
+                motion[measure] = Intensity.of(grid.median(measure, lon_lat), 0, sigma)
+            except BadCellError as error:
+                if measure in needed:
+                    raise
+                notes.warnings.append(f"{error} No damage here depends on {field}, so it is left out.")
+    return motion
 
 
 def _uncertainty(grid: Grid, scenario: Scenario) -> Grid:

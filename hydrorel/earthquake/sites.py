@@ -17,6 +17,7 @@ from hydrorel.network.model import Network
 
 _LONGEST_SECTION_M = 250
 _MOST_SECTIONS = 200
+_DEGREES = "EPSG:4326"
 # A link drawn this much too long may be a dummy to a far source, but one drawn far longer is a fault.
 _STRAY_KM, _LOST_KM = 2, 50
 
@@ -73,6 +74,7 @@ def place_sites(
 
     drawing = Drawing.of(network)
     on_map = read_map(network, drawing, scenario.crs, scenario.map_scale)
+    drawing = on_map.unwrapped(drawing)
     if not np.isnan(drawing.nodes).all():
         _check_map(on_map, network, scenario, notes)
         if varies:
@@ -89,7 +91,17 @@ def _check_map(on_map: Map, network: Network, scenario: Scenario, notes: Notes) 
     if scenario.given("shakemap") and on_map.crs is None:
         raise InputError(
             f"--shakemap needs to know where {network.name} lies on the earth. Give the coordinate system of "
-            "its coordinates, as in --crs EPSG:32610."
+            f"its coordinates, as in --crs {_DEGREES if on_map.may_be_degrees else 'EPSG:32610'}."
+        )
+    if on_map.rounding_m > _LONGEST_SECTION_M:
+        notes.warnings.append(
+            f"The coordinates of {network.name} are rounded to {on_map.rounding_degrees:g} degrees, so a "
+            f"pipe may lie {on_map.rounding_m:,.0f} m from where it is drawn. Export them with more decimals."
+        )
+    if on_map.may_be_degrees and scenario.given("map_scale"):
+        notes.warnings.append(
+            f"The coordinates of {network.name} look like longitude and latitude, which no --map-scale "
+            f"measures rightly. If they are, give --crs {_DEGREES} in its place."
         )
     if not on_map.misfit or scenario.given("crs") or scenario.given("map_scale"):
         notes.assumptions.append(f"The model's coordinates are {on_map.description}.")
@@ -98,6 +110,11 @@ def _check_map(on_map: Map, network: Network, scenario: Scenario, notes: Notes) 
     if scenario.given("crs") or scenario.given("map_scale"):
         option = "--crs" if scenario.given("crs") else "--map-scale"
         notes.warnings.append(misfit_warning(network, on_map, option))
+    elif scenario.given("epicenter") and on_map.may_be_degrees:
+        raise InputError(
+            f"The coordinates of {network.name} look like longitude and latitude, but {on_map.misfit}. If "
+            f"they are, give --crs {_DEGREES}. If not, give --distance or each pipe's distance_km."
+        )
     elif scenario.given("epicenter"):
         raise InputError(
             f"{network.name} is drawn as a schematic ({on_map.misfit}), so --epicenter cannot be placed on "

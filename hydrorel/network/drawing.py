@@ -39,6 +39,14 @@ class Drawing:
         """Some exporters put every node at 0,0."""
         return len(np.unique(self.nodes[~np.isnan(self.nodes[:, 0])], axis=0)) < 2
 
+    def unwrapped(self, period: float) -> "Drawing":
+        """With x carried on past the edge of a map of the world, which is `period` wide."""
+        if not period or self.is_blank:
+            return self
+        middle = np.nanquantile(self.nodes[:, 0], 0.5, method="lower")
+        nodes, points = (_near(each, float(middle), period) for each in (self.nodes, self.points))
+        return Drawing(nodes, points, self.first_points)
+
     def paths(self, points: Floats | None = None) -> list[Floats]:
         """Each pipe's points, or the same rows of others that stand for them."""
         return np.split(self.points if points is None else points, self.first_points[1:])[:-1]
@@ -70,9 +78,15 @@ def _sane(points: Floats) -> Floats:
     return np.where((np.abs(points) < _LARGEST).all(axis=1, keepdims=True), points, np.nan)
 
 
+def _near(points: Floats, x: float, period: float) -> Floats:
+    return np.column_stack([points[:, 0] - period * np.round((points[:, 0] - x) / period), points[:, 1]])
+
+
 def halve_path(path: Sequence[Point]) -> tuple[list[Point], Point, list[Point]]:
     """A drawn link's vertices before its midpoint, the midpoint, and the vertices after it."""
     points = np.array(path, dtype=float)
+    if (np.abs(np.abs(points[:, 0]) - 180) < 1).all() and (np.abs(points[:, 1]) <= 90).all():
+        points = _near(points, points[0, 0], 360)  # it may cross 180 degrees of longitude
     along = np.concatenate([[0], np.cumsum(np.hypot(*np.diff(points, axis=0).T))])
     half = along[-1] / 2
     x, y = (float(np.interp(half, along, axis)) for axis in points.T)

@@ -46,12 +46,13 @@ class Sketch:
                 f"The model has {few} coordinates. This diagram shows what joins what, not where it lies."
             ]
         else:
+            drawing = subject.on_map.unwrapped(drawing)
             nodes, pipes = drawing.nodes, len(network.pipe_ids)
             links = [*drawing.paths(), *nodes[ends[pipes:]]]
             notes = [f"Not shown, for want of coordinates: {count(missing, 'node')} and their links."] * bool(
                 missing
             )
-            stretch, metres = _scale(subject)
+            stretch, metres = _scale(subject, nodes)
             if subject.on_map.misfit:
                 notes.append("The model's drawing is not to scale.")
             else:
@@ -91,9 +92,9 @@ def _link_kind(code: int) -> str:
     return "Pipe" if code <= codes.PIPE else "Pump" if code == codes.PUMP else "Valve"
 
 
-def _scale(subject: Subject) -> tuple[float, float]:
+def _scale(subject: Subject, nodes: Floats) -> tuple[float, float]:
     """The stretch, and the metres in a unit of y, at the middle of the network."""
-    middle, step = np.nanmedian(subject.drawing.nodes, axis=0), 1e-3
+    middle, step = np.nanmedian(nodes, axis=0), 1e-3
     here, east, north = subject.on_map.points_km(middle + step * np.array([[0, 0], [1, 0], [0, 1]]))
     across, up = math.dist(here, east), math.dist(here, north)
     return up / across, 1000 * up / step

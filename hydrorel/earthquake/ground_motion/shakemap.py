@@ -1,5 +1,6 @@
 """A USGS ShakeMap grid.xml or uncertainty.xml, of version 3 or 4."""
 
+import contextlib
 import io
 import os
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ from hydrorel.arrays import Flags, Floats
 from hydrorel.errors import InputError
 from hydrorel.tables.encodings import as_unicode
 from hydrorel.tables.files import read_bytes
+from hydrorel.tables.limits import within_memory
 
 # Each measure's field, and the size of the units that it may state. Some files state none.
 FIELDS = {
@@ -20,6 +22,15 @@ FIELDS = {
 }
 # A row's own longitude and latitude may be off by this share of a cell, as they are rounded.
 _ROUNDING = 0.3
+# Above these a cell holds a code for "no data", such as 999. The last is for any standard deviation.
+_MOST_MOTION, _MOST_SIGMA = {"pgv_cms": 900.0, "pga_g": 9.0}, 5.0
+# So does a 0 beside this much motion. Far from the earthquake, 0 is a rounded value.
+_FELT_MOTION = {"pgv_cms": 1.0, "pga_g": 0.01}
+_NO_WEIGHT = 1e-9
+
+
+class BadCellError(InputError):
+    """A site's motion depends on a cell that holds no valid value."""
 
 
 @dataclass(frozen=True)
@@ -41,21 +52,40 @@ class Grid:
         field, sizes = FIELDS[measure]
         if self.units[field] not in sizes:
             raise InputError(f"{self.name} has {field} in {self.units[field]!r}. Give USGS's own grid.xml.")
-        return self.interpolate(field, lon_lat) * sizes[self.units[field]]
+        size = sizes[self.units[field]]
+        return size * self.interpolate(
+            field, lon_lat, _MOST_MOTION[measure] / size, _FELT_MOTION[measure] / size
+        )
 
-    def interpolate(self, field: str, lon_lat: Floats) -> Floats:
-        """Bilinear, at points that the grid covers."""
+    def interpolate(self, field: str, lon_lat: Floats, most: float = np.inf, felt: float = np.inf) -> Floats:
+        """Bilinear, at points that the grid covers. Each cell is checked first, as a blend would hide it."""
         values = self.fields[field]
         across, down = self._shares(lon_lat)
         x, y = across * (values.shape[1] - 1), down * (values.shape[0] - 1)
         i, j = np.minimum(y.astype(int), len(values) - 2), np.minimum(x.astype(int), values.shape[1] - 2)
-        upper, lower = (
-            values[row, j] + (x - j) * (values[row, j + 1] - values[row, j]) for row in (i, i + 1)
-        )
+        rows, columns = i + np.array([[0], [0], [1], [1]]), j + np.array([[0], [1], [0], [1]])
+        corners = values[rows, columns]
+        valid = (corners >= 0) & (corners < most)
+        valid &= (corners > 0) | ~(valid & (corners > felt)).any(axis=0)
+        if (bad := ~valid & ((1 - np.abs(y - rows)) * (1 - np.abs(x - columns)) > _NO_WEIGHT)).any():
+            raise self._bad_cell(field, int(rows[bad][0]), int(columns[bad][0]))
+        north_west, north_east, south_west, south_east = np.where(valid, corners, 0)
+        upper = north_west + (x - j) * (north_east - north_west)
+        lower = south_west + (x - j) * (south_east - south_west)
         found: Floats = upper + (y - i) * (lower - upper)
-        if not (np.isfinite(found) & (found >= 0)).all():
-            raise InputError(f"{self.name} has no valid {field} at part of the network. Download it again.")
         return found
+
+    def sigma(self, measure: str, lon_lat: Floats) -> Floats:
+        """It is 0 at a recording station."""
+        return self.interpolate(f"STD{FIELDS[measure][0]}", lon_lat, _MOST_SIGMA)
+
+    def _bad_cell(self, field: str, row: int, column: int) -> BadCellError:
+        lon, lat, value = (self.fields[name][row, column] for name in ("LON", "LAT", field))
+        return BadCellError(
+            f"{self.name} has no valid {field} in the cell at {lon:.4f},{lat:.4f}, next to the network: row "
+            f"{row * self.fields[field].shape[1] + column + 1:,} of its data holds "
+            f"{'no number' if np.isnan(value) else f'{value:g}'}. Correct it, or download the map again."
+        )
 
     def _shares(self, lon_lat: Floats) -> tuple[Floats, Floats]:
         lon, lat = lon_lat.T
@@ -70,7 +100,10 @@ def read_grid(path: str | os.PathLike[str]) -> Grid:
         raise InputError(f"{name} is compressed. Unpack it, and give the grid.xml inside.")
     try:
         # As text, so that a file saved again in another encoding is not held to its declaration.
-        return _parse(name, ElementTree.fromstring(as_unicode(data).strip("\ufeff\x1a \t\r\n")))
+        with within_memory(path):
+            return _parse(name, ElementTree.fromstring(as_unicode(data).strip("\ufeff\x1a \t\r\n")))
+    except InputError:
+        raise
     except (ElementTree.ParseError, ValueError) as error:
         raise InputError(f"{name} is not a whole ShakeMap grid: {error}. Give USGS's grid.xml.") from None
     except KeyError as error:
@@ -85,9 +118,8 @@ def _parse(name: str, root: ElementTree.Element) -> Grid:
     shape = int(bounds["nlat"]), int(bounds["nlon"])
     if min(shape) < 2 or not (west < east and south < north):
         raise ValueError("it spans no area")
-    text = (parts["grid_data"].text or "").strip()
-    rows = np.loadtxt(io.StringIO(text, newline=None), ndmin=2) if text else np.empty((0, 0))
     listed = [field.attrib for field in root.iterfind("{*}grid_field")]
+    rows = _rows((parts["grid_data"].text or "").strip().encode(), len(listed))
     if rows.shape != (shape[0] * shape[1], len(listed)):
         raise ValueError(f"it should have {shape[0] * shape[1]:,} rows of {len(listed)} values")
     if sorted(int(field["index"]) for field in listed) != list(range(1, len(listed) + 1)):
@@ -98,7 +130,7 @@ def _parse(name: str, root: ElementTree.Element) -> Grid:
     lon, lon_step = np.linspace(west, east, shape[1], retstep=True)
     lat, lat_step = np.linspace(north, south, shape[0], retstep=True)
     lon_error, lat_error = (fields["LON"] - lon + 180) % 360 - 180, fields["LAT"] - lat[:, None]
-    if max(np.abs(lon_error / lon_step).max(), np.abs(lat_error / lat_step).max()) > _ROUNDING:
+    if not (np.abs([lon_error / lon_step, lat_error / lat_step]) <= _ROUNDING).all():
         raise ValueError("its rows do not run eastwards from the north-west corner of its bounds")
     event = parts["event"].attrib if "event" in parts else {}
     title = ", ".join(
@@ -106,3 +138,23 @@ def _parse(name: str, root: ElementTree.Element) -> Grid:
     )
     units = {field["name"].upper(): field.get("units", "").strip().lower() for field in listed}
     return Grid(name, title, west, east, south, north, fields, units)
+
+
+def _rows(text: bytes, width: int) -> Floats:
+    """A word such as null is NaN, and matters only if the network lies near it."""
+    if not text:
+        return np.empty((0, 0))
+    with contextlib.suppress(ValueError):
+        return np.loadtxt(io.BytesIO(text), ndmin=2)
+    for number, cells in enumerate(filter(None, map(bytes.split, io.BytesIO(text))), start=1):
+        if len(cells) != width:
+            place = b",".join(cells[:2])[:40].decode(errors="replace")
+            raise ValueError(f"row {number:,} of its data, at {place}, has {len(cells)} of {width} values")
+    return np.loadtxt(io.BytesIO(text), ndmin=2, converters=_number_or_nan)
+
+
+def _number_or_nan(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        return np.nan

@@ -78,4 +78,6 @@ def _describe_coordinates(network: Network, drawing: Drawing) -> str:
     if np.isnan(drawing.nodes).all():
         return "none"
     on_map = read_map(network, drawing, None, None)
+    if on_map.may_be_degrees:
+        return f"perhaps in longitude and latitude, but {on_map.misfit}"
     return f"a schematic: {on_map.misfit}" if on_map.misfit else on_map.description
