@@ -22,6 +22,7 @@ from hydrorel.earthquake.shaking import Shaking, shake
 from hydrorel.earthquake.sites import Sites, place_sites
 from hydrorel.errors import InputError
 from hydrorel.network.model import Network
+from hydrorel.options.slips import slip_warnings
 from hydrorel.reliability.states.components import Components
 from hydrorel.reliability.states.mixture import Mixture
 from hydrorel.reliability.states.random_chances import RandomChances
@@ -92,6 +93,7 @@ def assess(network: Network, scenario: Scenario) -> Damage:
         raise InputError(f"{network.name} has no pipes, so nothing in it can leak or break.")
     table = read_pipe_table(scenario.pipes, network)
     notes, pipe_notes = Notes(warnings=list(table.warnings)), Notes()
+    notes.warnings.extend(slip_warnings(vars(scenario), "pgv", "distance", "bedrock_depth"))
     facilities = list_facilities(network, scenario, notes)
     sites = place_sites(network, scenario, table, facilities, notes)
     pipes = pipe_rates(network, scenario, table, sites, pipe_notes)

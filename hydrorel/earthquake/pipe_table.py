@@ -6,9 +6,11 @@ import numpy as np
 
 from hydrorel.arrays import Flags, Floats
 from hydrorel.earthquake.fragility import isoyama2000, materials
+from hydrorel.earthquake.notes import span
 from hydrorel.errors import InputError
 from hydrorel.network.model import Network
 from hydrorel.options.earthquake import MOST_DISTANCE_KM, MOST_PGV_CMS, MOST_REPAIRS_PER_KM, VS30_RANGE
+from hydrorel.options.slips import LEAST_LIKELY_PGV_CMS, MOST_LIKELY_DISTANCE_KM
 from hydrorel.tables.cells import Table
 from hydrorel.tables.rows import Layout, Number, Word, read_rows
 
@@ -23,6 +25,11 @@ PROBABILITY = Number(high=1)
 
 _ROUNDING = 1e-6  # as of single precision
 _NOT_ABOUT_DAMAGE = ("capacity_m3s", "reverse_capacity_m3s", "cost")
+_OTHER_UNITS = {
+    "pgv_cms": (0, LEAST_LIKELY_PGV_CMS, "m/s"),
+    "distance_km": (MOST_LIKELY_DISTANCE_KM, np.inf, "metres"),
+    "pgd_cm": (0, 1, "metres"),
+}
 
 _LAYOUT = Layout(
     key="pipe",
@@ -102,4 +109,16 @@ def read_pipe_table(table: "Table | None", network: Network) -> PipeTable:
             numbers[column][pipe] = number
         for column, word in row.words.items():
             words[column][pipe] = word
-    return PipeTable(name, numbers, words, warnings)
+    return PipeTable(name, numbers, words, warnings + _slips(name, numbers))
+
+
+def _slips(name: str, numbers: dict[str, Floats]) -> list[str]:
+    """Whole columns that look to be in another unit."""
+    warnings = []
+    for column, (above, up_to, unit) in _OTHER_UNITS.items():
+        values = numbers[column][numbers[column] > 0]
+        if len(values) and above < values.min() and values.max() <= up_to:
+            warnings.append(
+                f"{name}: {column} is {span(values)}, which is very mild. If that is in {unit}, convert it."
+            )
+    return warnings

@@ -12,6 +12,7 @@ from hydrorel.network.moment import format_time
 from hydrorel.network.units import FOOT_M
 from hydrorel.options.command import usual
 from hydrorel.options.hydraulics import Hydraulics
+from hydrorel.options.units import as_given
 
 DEFAULT_PRESSURE_DEMAND = PressureDemand(minimum_m=0.0, required_m=20.0, exponent=0.5)
 # In pipes times states. A solve costs as much as this many pipes, whatever the network.
@@ -46,7 +47,7 @@ def choose_settings(
     if required_pressure is not None:
         lowest = law.minimum_m + _NARROWEST_SPAN * max(network.units.pressure_m, 1)
         check_number("--required-pressure (m)", required_pressure, lowest, exclude_low=True)
-        law = PressureDemand(law.minimum_m, float(required_pressure), law.exponent)
+        law = PressureDemand(law.minimum_m, as_given(required_pressure), law.exponent)
     return HydraulicSettings(law, engine, **others)
 
 

@@ -65,6 +65,9 @@ class Command:
     def varies(self, name: str) -> bool:
         return self.sweeps and self.options[name].can_vary
 
+    def convert(self, name: str, value: Any) -> Any:
+        return self.options[name].option.convert(name, value)
+
     def check(self, values: Mapping[str, Any]) -> None:
         for name, value in values.items():
             option = self.options[name].option
@@ -87,12 +90,17 @@ class Command:
                 raise TypeError(f"There is no option {name!r}.{hint}")
             bound = signature.bind(*arguments, **options)
             bound.apply_defaults()
-            # A sweep checks the values of each of its cases.
-            self.check({name: value for name, value in bound.kwargs.items() if not self.varies(name)})
+            # A sweep converts and checks the values of each of its cases.
+            fixed = {
+                name: self.convert(name, value)
+                for name, value in bound.kwargs.items()
+                if not self.varies(name)
+            }
+            self.check(fixed)
             # In the caller's order, which a sweep's table follows.
             given = {name: value for name, value in options.items() if name in self.options}
             call: Callable[..., _Result] = study
-            return call(*bound.args, **given | bound.kwargs)
+            return call(*bound.args, **given | bound.kwargs | fixed)
 
         checked.__dict__["__signature__"] = signature
         checked.__doc__ = self._docstring(inspect.getdoc(study))

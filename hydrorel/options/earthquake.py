@@ -47,10 +47,10 @@ class Event(TypedDict, Generic[Several], total=False):
         Pair("LOW,HIGH", "The bounds of an uncertain magnitude.", otherwise=(6.0, 8.5)),
     ]
     magnitude_slope: Annotated[
-        float | Several | None, Number("B", "Its density goes as exp(-B m).", otherwise=0.76, high=10)
+        float | str | Several | None, Number("B", "Its density goes as exp(-B m).", otherwise=0.76, high=10)
     ]
     distance: Annotated[
-        float | Several | None,
+        float | str | Several | None,
         Number("KM", "From the earthquake to every pipe.", otherwise=10.0, high=MOST_DISTANCE_KM),
     ]
     epicenter: Annotated[
@@ -63,7 +63,7 @@ class Map(CoordinateSystem[Several], total=False):
     """Map."""
 
     map_scale: Annotated[
-        float | Several | None,
+        float | str | Several | None,
         Number(
             "METRES",
             "The length of one unit of the model's coordinates.",
@@ -77,12 +77,12 @@ class GivenShaking(TypedDict, Generic[Several], total=False):
     """Earthquake."""
 
     pgv: Annotated[
-        float | Several | None,
+        float | str | Several | None,
         Number("CM/S", "Peak ground velocity at every pipe, in place of a magnitude.", high=MOST_PGV_CMS),
     ]
     shakemap: Annotated[FilePath | Several | None, File("FILE", "A USGS grid.xml, in place of a magnitude.")]
     repair_rate: Annotated[
-        float | Several | None,
+        float | str | Several | None,
         Number("PER_KM", "Repairs per km of every pipe, in place of a magnitude.", high=MOST_REPAIRS_PER_KM),
     ]
 
@@ -102,9 +102,10 @@ class GroundMotion(TypedDict, Generic[Several], total=False):
     ]
     fault: Annotated[
         str | Several | None,
-        Option(
+        Choice(
             "KIND",
             "strike-slip or reverse; for bssa2014 also normal or unspecified.",
+            words=("strike-slip", "reverse", "normal", "unspecified"),
             otherwise="strike-slip",
         ),
     ]
@@ -112,9 +113,11 @@ class GroundMotion(TypedDict, Generic[Several], total=False):
         str | Several | None,
         Choice("KIND", "For Campbell.", words=("firm-soil", "soft-rock", "hard-rock"), otherwise="firm-soil"),
     ]
-    bedrock_depth: Annotated[float | Several | None, Number("KM", "For Campbell.", otherwise=0.45, high=20)]
+    bedrock_depth: Annotated[
+        float | str | Several | None, Number("KM", "For Campbell.", otherwise=0.45, high=20)
+    ]
     vs30: Annotated[
-        float | Several | None,
+        float | str | Several | None,
         Number("M/S", "For bssa2014.", otherwise=400.0, low=VS30_RANGE[0], high=VS30_RANGE[1]),
     ]
     scatter: Annotated[bool | Several, Switch("Let the motion vary about its median.")]
@@ -153,7 +156,7 @@ class Facilities(TypedDict, Generic[Several], total=False):
         Choice("STATE", "The damage state from which they fail.", words=DAMAGE_STATES, otherwise="extensive"),
     ]
     power_cut: Annotated[
-        float | Several | None, Number("P", "The probability that all pumps stop together.", high=1)
+        float | str | Several | None, Number("P", "The probability that all pumps stop together.", high=1)
     ]
     facilities: Annotated[
         Table | Several | None, File("TABLE", "CSV or xlsx with a column facility, and its type or p_fail.")

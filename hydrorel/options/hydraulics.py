@@ -4,7 +4,7 @@ from typing import Annotated, Generic
 
 from typing_extensions import TypedDict
 
-from hydrorel.options.kinds import Choice, File, Number, Option, Quantity
+from hydrorel.options.kinds import Choice, File, Number, Option, Pressure
 from hydrorel.options.types import Several
 
 MODEL = {"model": File("MODEL", "An EPANET .inp file, or in Python also a WNTR model. It is never changed.")}
@@ -35,8 +35,8 @@ class IntactHydraulics(Reading, Generic[Several], total=False):
         ),
     ]
     required_pressure: Annotated[
-        float | Several | None,
-        Quantity("METRES", "The pressure for full demand.", otherwise="20, or a pressure-driven file's own"),
+        float | str | Several | None,
+        Pressure("METRES", "The pressure for full demand.", otherwise="20, or a pressure-driven file's own"),
     ]
 
 
@@ -54,6 +54,6 @@ class Hydraulics(IntactHydraulics[Several], total=False):
         ),
     ]
     leak_ratio: Annotated[
-        float | Several,
+        float | str | Several,
         Number("SHARE", "A leak's diameter over its pipe's.", default=1 / 6, high=1, above_low=True),
     ]

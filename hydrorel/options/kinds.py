@@ -5,9 +5,11 @@ import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from fractions import Fraction
+from numbers import Real
 from typing import Any, ClassVar
 
 from hydrorel.errors import InputError, check_choice, check_count, check_number, flag
+from hydrorel.options.units import HEADS_M, UNITS, Given, Units, read_number, split_unit
 
 REQUIRED: Any = ...
 
@@ -24,6 +26,18 @@ class Option:
     otherwise: Any = None
 
     typed_as: ClassVar[Any] = str
+
+    @property
+    def units(self) -> Units:
+        """Those that a value may carry."""
+        return UNITS.get(self.unit, {})
+
+    def convert(self, name: str, value: Any) -> Any:
+        """As the studies take it: a number in the option's own unit, or a word as it is declared."""
+        if not isinstance(value, str) or not self.units:
+            return value
+        number = read_number(value, self.units)
+        return number if isinstance(number, Given) else value
 
     def check(self, name: str, value: Any) -> None:
         pass
@@ -66,6 +80,26 @@ class Quantity(Option):
             return float(text)
         return text
 
+    def convert(self, name: str, value: Any) -> Any:
+        if not isinstance(value, str):
+            return value
+        if (number := read_number(value, self.units)) is not None:
+            return number
+        digits, unit = split_unit(value)
+        if self.units and digits and unit[0].isalpha():
+            raise InputError(
+                f"{flag(name)} must be a number, bare or in {', '.join(self.units)}, not {value!r}."
+            )
+        return value.lower()
+
+
+class Pressure(Quantity):
+    """In metres of water."""
+
+    @property
+    def units(self) -> Units:
+        return HEADS_M
+
 
 @dataclass(frozen=True, kw_only=True)
 class Number(Quantity):
@@ -76,9 +110,21 @@ class Number(Quantity):
 
     def check(self, name: str, value: Any) -> None:
         if not (self.word and isinstance(value, str)):
-            check_number(flag(name), value, self.low, self.high, exclude_low=self.above_low)
+            try:
+                check_number(flag(name), value, self.low, self.high, exclude_low=self.above_low)
+            except InputError as error:
+                raise InputError(f"{error}{self._about_units(value)}") from None
         elif value != self.word:
             raise InputError(f"{flag(name)} must be a number or {self.word!r}, not {value!r}.")
+
+    def _about_units(self, value: Any) -> str:
+        if isinstance(value, Given):
+            return f" That is what {value.text} comes to."
+        if isinstance(value, Real) and float(value) > self.high:
+            for unit, size in self.units.items():
+                if self.low <= float(value) * float(size) <= self.high:
+                    return f" A value may carry a unit, as {float(value):g}{unit}."
+        return ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,6 +144,11 @@ class Count(Option):
 class Choice(Option):
     words: Sequence[str]
     or_function: bool = False
+
+    def convert(self, name: str, value: Any) -> Any:
+        if not isinstance(value, str):
+            return value
+        return next((word for word in self.words if word.casefold() == value.casefold()), value)
 
     def check(self, name: str, value: Any) -> None:
         if not (self.or_function and callable(value)):

@@ -28,7 +28,7 @@ class Sampling(Seed, total=False):
         ),
     ]
     tolerance: Annotated[
-        float,
+        float | str,
         Number(
             "SHARE",
             "Sample until mean serviceability has this 95% half-width. 0 spends all of --max-states.",
@@ -46,7 +46,7 @@ class Method(Sampling, total=False):
     """Method."""
 
     target_probability: Annotated[
-        float | None, Number("P", "Where bnb stops.", otherwise=0.99, high=1, above_low=True)
+        float | str | None, Number("P", "Where bnb stops.", otherwise=0.99, high=1, above_low=True)
     ]
 
 
@@ -54,7 +54,7 @@ class Shortfall(TypedDict, Generic[Several], total=False):
     """Method."""
 
     theta: Annotated[
-        float | Several,
+        float | str | Several,
         Number("SHARE", "The shortfall at which a node still counts as served.", default=0.05, high=1),
     ]
 

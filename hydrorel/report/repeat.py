@@ -16,6 +16,7 @@ import numpy as np
 import pandas as pd
 
 from hydrorel.errors import flag
+from hydrorel.options.units import Given
 from hydrorel.tables.files import LARGEST_FILE_MB
 
 _SEVERAL = (list, tuple, set, range, np.ndarray, pd.Index, pd.Series)
@@ -61,6 +62,8 @@ def python_call(command: str, arguments: Mapping[str, Any]) -> str:
             return f"[{', '.join(map(shown, value))}]"
         if isinstance(value, Mapping):
             return f"{{{', '.join(f'{shown(key)}: {shown(item)}' for key, item in value.items())}}}"
+        if isinstance(value, Given):
+            return repr(value.text)
         if isinstance(value, str | os.PathLike):
             return repr(str(value))
         return (
@@ -96,6 +99,8 @@ def _several(value: Any) -> list[Any]:
 def _typed(value: Any) -> str:
     if isinstance(value, _SEVERAL):
         return ",".join(map(_typed, value))
+    if isinstance(value, Given):
+        return value.text
     if isinstance(value, float):
         return str(value).removesuffix(".0")
     return "none" if value is None else str(value)

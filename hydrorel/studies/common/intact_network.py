@@ -14,6 +14,7 @@ from hydrorel.hydraulics.solutions import Solutions
 from hydrorel.hydraulics.solver import Solver
 from hydrorel.network.model import Network
 from hydrorel.network.moment import format_time
+from hydrorel.studies.common.pressure_slip import pressure_slip_warnings
 from hydrorel.studies.common.result import by_id
 
 _LOW_SERVICEABILITY = 0.99
@@ -41,6 +42,7 @@ def solve_baseline(network: Network, settings: HydraulicSettings, solver: Solver
         )
     warnings = [*network.warnings, *_other_answer(network, solver, no_damage, intact)]
     law = settings.pressure_demand
+    warnings += pressure_slip_warnings(network, law.required_m)
     if law == network.pressure_demand and law.required_m < _LOW_REQUIRED_PRESSURE_M:
         warnings.append(
             f"{network.name} is pressure-driven with a required pressure of only {law.required_m:.2g} m, as "

@@ -7,6 +7,7 @@ from hydrorel.earthquake.damage import assess
 from hydrorel.earthquake.scenario import Scenario
 from hydrorel.hydraulics.settings import settings_as_asked, with_engine_chosen
 from hydrorel.network.reading.reader import read_as_asked
+from hydrorel.options.slips import slip_warnings
 from hydrorel.options.types import Model
 from hydrorel.reliability.accumulator import Analysis
 from hydrorel.reliability.analysis import analyse
@@ -37,7 +38,7 @@ def msr(model: Model, **options: Unpack[MsrOptions]) -> MsrResult:
     settings = settings_as_asked(network, options)
     settings = with_engine_chosen(settings, network, plan.likely_states(assessed.chances.marginal))
     computing.prepare_for(settings.engine)
-    exposed = ExposedNetwork.solved(network, assessed, settings, options["theta"])
+    exposed = ExposedNetwork.solved(network, assessed, settings, float(options["theta"]))
     names = cdf_names(exposed.evaluator, options["cdf"])
     watched = columns_to_watch(exposed.evaluator, names)
 
@@ -55,5 +56,6 @@ def msr(model: Model, **options: Unpack[MsrOptions]) -> MsrResult:
 
     fields = exposed.msr_fields(plan, analysis, replay, names, computing.processes, checked)
     result = MsrResult(**fields, **how_reused(analysis, solves), _request=request)
+    result.warnings.extend(slip_warnings(options, "theta", "tolerance"))
     deliver(result)
     return result

@@ -18,7 +18,7 @@ class Goal(TypedDict, total=False):
     node: Annotated[str | None, Option("ID", "One junction whose service is the target.")]
     nodes: Annotated[Table | None, File("TABLE", "CSV or xlsx with a column node, and its weight.")]
     precision: Annotated[
-        float,
+        float | str,
         Number(
             "SHARE",
             "The 95% half-width of the benefits that matter, as a share of each.",

@@ -20,6 +20,7 @@ from hydrorel.hydraulics.audit import Audit
 from hydrorel.hydraulics.damage import BREAK, LEAK
 from hydrorel.hydraulics.settings import settings_as_asked, with_engine_chosen
 from hydrorel.network.reading.reader import read_as_asked
+from hydrorel.options.slips import slip_warnings
 from hydrorel.reliability.accumulator import Analysis
 from hydrorel.reliability.batch import Job
 from hydrorel.reliability.sampling_plan import SamplingPlan
@@ -64,8 +65,10 @@ class Setting:
         assessed, self.notes = assess(network, scenario), Notes()
         self.chances, self.pipes = assessed.chances, len(network.pipe_ids)
         self._weights, self._target = node_weights(network, given["nodes"], given["node"], self.notes)
+        self.notes.warnings.extend(slip_warnings(given, "tolerance"))
+        self.table = assessed.table
         self.costs = assessed.table.value("cost", network.length_m / 1000)
-        self._cost_unit = self._note_costs(assessed.table.given("cost"), assessed.table.name)
+        self.cost_unit = self._note_costs(assessed.table.given("cost"), assessed.table.name)
         self.exact = self._is_exact(plan)
         self.plan = plan if self.exact else self._with_enough_states(plan, check_share)
         self.solves_for_benefits = int((1 - check_share) * self.plan.budget)
@@ -108,7 +111,7 @@ class Setting:
 
     def check_budget(self, budget: float) -> None:
         """Refuse a budget in money if some pipes cost their length in km, which would make them free."""
-        table, km = self._exposed.damage.table, self.network.length_m / 1000
+        table, km = self.table, self.network.length_m / 1000
         lacking = ~table.given("cost") & (self.chances.marginal.probabilities[: self.pipes, 0] < 1)
         if lacking.any() and ((self.costs > _MONEY_PER_KM * km) & (self.costs <= budget)).any():
             raise InputError(
@@ -157,7 +160,7 @@ class Setting:
             "method": "full" if self.exact else self.plan.method,
             "seed": self.plan.seed,
             "target": self._target,
-            "cost_unit": self._cost_unit,
+            "cost_unit": self.cost_unit,
             "states_solved": memo.spent - memo.unsolved,
             "states_unsolved": memo.unsolved,
             "states_reused": memo.spent - 1 - self._stored.solves if self._stored else 0,

@@ -13,11 +13,16 @@ class RetrofitOptions(BenefitOptions, total=False):
 
     budget: Required[
         Annotated[
-            float, Number("COST", "In the unit of the pipe table's cost, or else in km.", default=REQUIRED)
+            float | str,
+            Number(
+                "COST",
+                "In the unit of the pipe table's cost, or else in km. 10% is of all pipes.",
+                default=REQUIRED,
+            ),
         ]
     ]
     rate_factor: Annotated[
-        float,
+        float | str,
         Number(
             "SHARE",
             "A retrofitted pipe's repair rate over its rate now. With 0 it cannot fail.",

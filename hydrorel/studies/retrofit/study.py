@@ -25,6 +25,7 @@ from hydrorel.studies.pipe_benefits.result import Mean
 from hydrorel.studies.pipe_benefits.setting import Setting
 from hydrorel.studies.retrofit.options import RETROFIT, RetrofitOptions
 from hydrorel.studies.retrofit.result import RetrofitResult
+from hydrorel.studies.retrofit.slips import budget_in_costs, rate_factor_warnings
 
 _CURVE_STEPS = 8
 _CHECK_SHARE = 0.4
@@ -46,19 +47,19 @@ class _Choice:
 def retrofit(model: Model, **options: Unpack[RetrofitOptions]) -> RetrofitResult:
     """The gain is checked on fresh states."""
     request = Request.of(RETROFIT, options, model=model)
-    if options["rate_factor"] == 1:
+    rate_factor, precision = float(options["rate_factor"]), float(options["precision"])
+    if rate_factor == 1:
         raise InputError("With --rate-factor 1 a retrofit changes nothing. Give a factor below 1.")
     setting = Setting(request, RetrofitResult, _CHECK_SHARE)
-    setting.check_budget(options["budget"])
-    strengthening = setting.strengthening(options["rate_factor"])
+    budget = budget_in_costs(setting, request.arguments["budget"])
+    setting.check_budget(budget)
+    strengthening = setting.strengthening(rate_factor)
     choose = _exactly if setting.exact else _by_search
-    memo, choice = setting.solve(
-        lambda memo: choose(setting, memo, strengthening, options["budget"], options["precision"])
-    )
+    memo, choice = setting.solve(lambda memo: choose(setting, memo, strengthening, budget, precision))
 
     order, ids = choice.order, setting.network.pipe_ids
     steps, spent = _steps(setting.costs[order]), np.cumsum([0, *setting.costs[order]])
-    _note_plan(setting, choice, strengthening, options["budget"], options["rate_factor"])
+    _note_plan(setting, choice, strengthening, budget, rate_factor)
     place = pd.Series(np.arange(1, len(order) + 1), order, dtype=object).reindex(range(len(ids)))
     columns = {
         "chosen": place.notna().to_numpy(),
@@ -74,9 +75,9 @@ def retrofit(model: Model, **options: Unpack[RetrofitOptions]) -> RetrofitResult
         **setting.fields(memo, Mean(float(choice.means[0]), float(choice.errors[0]))),
         after=Mean(float(choice.means[-1]), float(choice.errors[-1])),
         gain=Mean(float(choice.gains[-1]), float(choice.gain_errors[-1])),
-        budget=float(options["budget"]),
-        cost=min(float(spent[-1]), float(options["budget"])),
-        rate_factor=float(options["rate_factor"]),
+        budget=budget,
+        cost=min(float(spent[-1]), budget),
+        rate_factor=rate_factor,
         pipes=[ids[pipe] for pipe in order],
         curve=pd.DataFrame({**curve, "gain": choice.gains, "gain_standard_error": choice.gain_errors}),
         candidates=by_id("pipe", ids, columns).iloc[np.concatenate([order, rest])],
@@ -142,6 +143,7 @@ def _note_plan(
     notes = setting.notes
     effect = f"has {rate_factor:g} times its repair rate" if rate_factor else "cannot fail"
     notes.assumptions.append(f"A retrofitted pipe {effect}, and keeps its diameter and roughness.")
+    notes.warnings.extend(rate_factor_warnings(setting, choice.order, rate_factor))
     after = strengthening.after
     if after and (sure := after.marginal.probabilities[: setting.pipes, 0] == 0).any():
         notes.warnings.append(

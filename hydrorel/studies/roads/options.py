@@ -23,7 +23,7 @@ class RoadOptions(Seed, Output, total=False):
         File("TABLE", "Closed links: from, to, and duration in the network's time unit, or for good."),
     ]
     beta: Annotated[
-        float,
+        float | str,
         Number(
             "SHARE",
             "The standard deviation of a link's perceived time, over its true time. 0 is all-or-nothing.",
@@ -32,7 +32,7 @@ class RoadOptions(Seed, Output, total=False):
         ),
     ]
     detour_limit: Annotated[
-        float,
+        float | str,
         Number(
             "RATIO",
             "A trip that looks over this many times its normal length is cancelled.",

@@ -8,6 +8,7 @@ import numpy as np
 
 from hydrorel.arrays import Floats
 from hydrorel.errors import InputError, check_number, some_of
+from hydrorel.options.units import UNITS, read_number
 from hydrorel.reliability.analysis import analyse
 from hydrorel.reliability.listed import analyse_listed
 from hydrorel.reliability.sampling_plan import SamplingPlan
@@ -95,12 +96,9 @@ def _thetas(given: float | str | Iterable[float]) -> tuple[float, ...]:
     for text in listed(
         map(str, given) if isinstance(given, Iterable) and not isinstance(given, str) else str(given), ()
     ):
-        try:
-            thetas.append(float(text))
-        except ValueError:
-            raise InputError(
-                f"--theta must be numbers from 0 to 1, parted by commas, not {text!r}."
-            ) from None
+        if (theta := read_number(text, UNITS["SHARES"])) is None:
+            raise InputError(f"--theta must be numbers from 0 to 1, parted by commas, not {text!r}.")
+        thetas.append(float(theta))
         check_number("--theta", thetas[-1], 0, 1)
     if not thetas:
         raise InputError("--theta needs a number from 0 to 1.")

@@ -9,6 +9,7 @@ from hydrorel.errors import InputError, flag
 from hydrorel.network.node_table import read_node_table
 from hydrorel.network.reading.reader import read_as_asked
 from hydrorel.options.command import usual
+from hydrorel.options.slips import slip_warnings
 from hydrorel.options.types import Model
 from hydrorel.studies.common.computing import Computing
 from hydrorel.studies.common.request import Request
@@ -66,6 +67,7 @@ def maxflow(model: Model, **options: Unpack[MaxflowOptions]) -> CoverageResult |
         plan = sampling_plan(asked | {name: options.get(name) for name in _given(options, tuple(options))})
         check_out(ScreenResult, request)
         result = screen_earthquake(request, network, settings, scenario, nodes, plan, computing)
+    result.warnings.extend(slip_warnings(options, "theta", "tolerance"))
     deliver(result)
     return result
 

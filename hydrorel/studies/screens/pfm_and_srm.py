@@ -5,6 +5,7 @@ from typing import Unpack
 from hydrorel.earthquake.scenario import Scenario
 from hydrorel.network.node_table import read_node_table
 from hydrorel.network.reading.reader import read_as_asked
+from hydrorel.options.slips import slip_warnings
 from hydrorel.options.types import Model
 from hydrorel.studies.common.computing import Computing
 from hydrorel.studies.common.request import Request
@@ -19,6 +20,7 @@ from hydrorel.studies.screens.setting import ScreenSettings
 @PFM
 def pfm(model: Model, **options: Unpack[PfmOptions]) -> ScreenResult:
     result = _screen(Request.of(PFM, options, model=model))
+    result.warnings.extend(slip_warnings(options, "theta", "tolerance"))
     deliver(result)
     return result
 
@@ -26,6 +28,7 @@ def pfm(model: Model, **options: Unpack[PfmOptions]) -> ScreenResult:
 @SRM
 def srm(model: Model, **options: Unpack[SrmOptions]) -> ScreenResult:
     result = _screen(Request.of(SRM, options, model=model))
+    result.warnings.extend(slip_warnings(options, "theta", "tolerance"))
     deliver(result)
     return result
 

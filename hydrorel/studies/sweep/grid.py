@@ -12,6 +12,7 @@ import pandas as pd
 
 from hydrorel.errors import InputError, flag
 from hydrorel.options.kinds import Pair
+from hydrorel.options.units import unit_of
 from hydrorel.studies.sweep.options import SWEEP
 
 MOST_CASES = 1000
@@ -48,11 +49,11 @@ def grid(options: Mapping[str, Any]) -> list[Point]:
 def _values(name: str, given: Any) -> list[tuple[Any, Any]]:
     """Each value with its label. A mapping names its own."""
     if isinstance(given, Mapping):
-        values = [(str(label), value) for label, value in given.items()]
+        values = [(str(label), SWEEP.convert(name, value)) for label, value in given.items()]
     elif isinstance(given, str | bytes | pd.DataFrame) or not isinstance(given, Iterable):
-        return [(None, given)]
+        return [(None, SWEEP.convert(name, given))]
     else:
-        items = [item.item() if isinstance(item, np.generic) else item for item in given]
+        items = [SWEEP.convert(name, item.item() if isinstance(item, np.generic) else item) for item in given]
         if (
             isinstance(SWEEP.options[name].option, Pair)
             and items
@@ -69,6 +70,8 @@ def _values(name: str, given: Any) -> list[tuple[Any, Any]]:
 
 
 def _label(value: Any, place: int) -> Any:
+    if isinstance(value, float):
+        return float(f"{value:.6g}") if unit_of(value) else value
     if value is None or isinstance(value, str | Real):
         return value
     if isinstance(value, os.PathLike):

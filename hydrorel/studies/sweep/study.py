@@ -23,6 +23,7 @@ from hydrorel.network.model import Network
 from hydrorel.network.reading.reader import read_network
 from hydrorel.options.command import declared_in
 from hydrorel.options.hydraulics import Hydraulics
+from hydrorel.options.slips import slip_warnings
 from hydrorel.options.types import Model
 from hydrorel.reliability.accumulator import Analysis
 from hydrorel.reliability.progress import Progress
@@ -90,6 +91,7 @@ def sweep(model: Model, **options: Unpack[SweepOptions]) -> SweepResult:
             fields |= how_reused(each.analysis, each.solves)
             own_request = Request("msr", {**request.arguments, **point.options})
             results.append(SweepCase(**fields, parameters=point.labels, _request=own_request))
+            results[-1].warnings.extend(slip_warnings(own_request.arguments, "theta", "tolerance"))
 
     result = SweepResult(
         model=results[0].model,
