@@ -127,7 +127,7 @@ def test_materials_from_tags(write):
 @pytest.mark.parametrize(
     ("options", "columns", "warning"),
     [
-        ({"pgv": 40}, {"material": "HDPE"}, "HAZUS has no factor for PE (1 pipe)"),
+        ({"pgv": 40}, {"material": "GRP"}, "HAZUS has no factor for GRP (1 pipe)"),
         ({"pgv": 40, "fragility": "isoyama"}, {"pgd_cm": 5}, "not used: pgd_cm"),
         (
             {"pgv": 40, "fragility": "ala"},
