@@ -41,20 +41,20 @@ def unchanged_results(folder: Path) -> dict[str, str]:
 
 
 def unlisted_results(folder: Path) -> set[str]:
-    """The first release listed its tables alone. Its other two files, if neither shows a sign of an edit."""
+    """The first release listed its tables alone. Those of its other two files that show no sign of an edit."""
     listed, report, summary = _listed(folder), folder / REPORT, folder / SUMMARY
     if listed is None or REPORT in listed:
         return set()
+    found = set()
     with contextlib.suppress(OSError, ValueError):
+        report_later_s = report.stat().st_mtime - summary.stat().st_mtime
+        if report_later_s < _WRITTEN_TOGETHER_S and report.read_bytes().endswith(b"</html>"):
+            found.add(REPORT)
         text = summary.read_text("ascii")
-        if (
-            abs(report.stat().st_mtime - summary.stat().st_mtime) < _WRITTEN_TOGETHER_S
-            and report.read_bytes().endswith(b"</html>")
-            and text.startswith('{\n  "format": 1,\n  "model": ')
-            and as_json(json.loads(text)) == text
-        ):
-            return {REPORT, SUMMARY}
-    return set()
+        is_ours = text.startswith('{\n  "format": 1,\n  "model": ') and as_json(json.loads(text)) == text
+        if -report_later_s < _WRITTEN_TOGETHER_S and is_ours:
+            found.add(SUMMARY)
+    return found
 
 
 def _listed(folder: Path) -> dict[str, str] | None:

@@ -54,7 +54,7 @@ def test_a_folder_of_the_first_release_is_reused_and_nothing_in_it_is_lost(tmp_p
     assert hashlib.sha256((tmp_path / "pipes.csv").read_bytes()).hexdigest().encode() in report.read_bytes()
     os.utime(summary, (1000, 1000))
     os.utime(report, (1060, 1060))
-    assert_refused(tmp_path, "summary.json")
+    assert_refused(tmp_path, "report.html")
     os.utime(report, (1000, 1000))
     before = contents(tmp_path)
     assert "kept as summary.earlier1.json" in hydrorel.solve(UNMAPPED, leak="P1", out=tmp_path).warnings[-1]
