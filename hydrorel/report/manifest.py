@@ -41,7 +41,7 @@ def unchanged_results(folder: Path) -> dict[str, str]:
 
 
 def unlisted_results(folder: Path) -> set[str]:
-    """The first release listed its tables alone. Those of its other two files that show no sign of an edit."""
+    """The first release listed its tables alone. Its other two files, if they show no sign of an edit."""
     listed, report, summary = _listed(folder), folder / REPORT, folder / SUMMARY
     if listed is None or REPORT in listed:
         return set()
