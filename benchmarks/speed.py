@@ -51,7 +51,7 @@ def wntr_loop(model, network, states):
             divide = wntr.morph.break_pipe if broken else wntr.morph.split_pipe
             divide(damaged, name, f"{name}_half", *nodes, return_copy=False)
             elevation, diameter = (
-                network.midpoint_elevation_m[pipe],
+                network.end_elevations_m[:, pipe].mean(),
                 network.diameter_m[pipe] / (1 if broken else 6),
             )
             for node in nodes:

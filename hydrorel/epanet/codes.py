@@ -35,8 +35,10 @@ LEAK_EXPAN = 27
 
 # Counts
 NODECOUNT = 0
+TANKCOUNT = 1
 LINKCOUNT = 2
 CONTROLCOUNT = 5
+RULECOUNT = 6
 
 # Node types
 JUNCTION = 0
@@ -63,6 +65,7 @@ CLOSED = 0
 OPEN = 1
 
 # Link statuses under PUMP_STATE. Those below SET_CLOSED are closures that the hydraulics caused.
+NO_HEAD = 0
 SET_CLOSED = 2
 SET_OPEN = 3
 
@@ -72,6 +75,11 @@ TIMER = 2
 
 # The setting of a control that opens its link. One that closes it has the negative.
 NO_SETTING = 1e10
+# Our own stand-in for a valve's setting of 0, and a limit that tells it from any real one.
+NUDGE, ALMOST_ZERO = 1e-9, 2e-9
+
+# A rule's variables
+R_TIME = 9
 
 # Times
 DURATION = 0
@@ -100,6 +108,7 @@ PRESS_UNITS = 25
 ITERATIONS = 0
 
 # Option values
+DDA = 0
 PDA = 1
 METERS = 2
 INITFLOW = 10

@@ -2,6 +2,7 @@
 
 import ctypes
 import functools
+import hashlib
 import platform
 import sys
 from importlib.util import find_spec
@@ -46,4 +47,15 @@ def load_library() -> ctypes.CDLL:
     raise InputError(
         f"EPANET 2.3.5 could not be loaded on {sys.platform} {platform.machine()}. hydrorel needs the epyt "
         f"package, on x86-64 Linux or Windows or on Apple silicon.{''.join(reasons)}"
+    )
+
+
+@functools.cache
+def build_name() -> str:
+    """The version, and a digest of the library's file: builds of one version differ in their last digits."""
+    library, version = load_library(), ctypes.c_int()
+    library.EN_getversion(ctypes.byref(version))
+    digest = hashlib.sha256(Path(library._name).read_bytes()).hexdigest()[:8]
+    return (
+        f"EPANET {version.value // 10_000}.{version.value // 100 % 100}.{version.value % 100} build {digest}"
     )

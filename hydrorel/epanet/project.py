@@ -2,8 +2,8 @@
 
 import os
 import tempfile
-import threading
 import weakref
+from collections.abc import Iterator
 from ctypes import byref, c_double, c_int, c_long, c_void_p, create_string_buffer
 from pathlib import Path
 
@@ -12,9 +12,7 @@ import numpy as np
 from hydrorel.arrays import Floats
 from hydrorel.epanet import codes
 from hydrorel.epanet.library import load_library
-
-# Projects can be solved side by side, but EPANET's parser keeps its place in one global of the C library.
-PARSER_LOCK = threading.Lock()
+from hydrorel.epanet.parsing import parsing, reachable
 
 
 class EpanetError(RuntimeError):
@@ -38,7 +36,7 @@ class Project:
     """EPANET's reading of the text of an .inp file. It is freed with this object."""
 
     def __init__(self, text: bytes) -> None:
-        with PARSER_LOCK:
+        with parsing():
             self._read(text)
 
     def _read(self, text: bytes) -> None:
@@ -46,13 +44,13 @@ class Project:
         self._handle = handle = c_void_p()
         _check(library.EN_createproject(byref(handle)))
         weakref.finalize(self, library.EN_deleteproject, handle)
-        with tempfile.TemporaryDirectory(prefix="hydrorel-") as folder:
-            model, report = Path(folder, "model.inp"), Path(folder, "model.rpt")
-            model.write_bytes(text)
+        with tempfile.TemporaryDirectory(prefix="hydrorel-") as folder, reachable(folder) as prefix:
+            model, report = prefix + b"model.inp", Path(folder, "model.rpt")
+            Path(folder, "model.inp").write_bytes(text)
             # No report file on the first try: it would stay open for as long as the project.
-            if self._open(model, os.devnull) >= codes.FIRST_ERROR:
+            if self._open(model, os.devnull.encode()) >= codes.FIRST_ERROR:
                 library.EN_close(handle)
-                code = self._open(model, str(report))
+                code = self._open(model, prefix + b"model.rpt")
                 library.EN_close(handle)
                 raise EpanetError(code, report.read_bytes() if report.exists() else b"")
         self.call("EN_setreport", b"MESSAGES NO")
@@ -60,8 +58,8 @@ class Project:
         # Nodes cannot always be deleted while a trace analysis is set.
         self.call("EN_setqualtype", 0, b"", b"", b"")
 
-    def _open(self, model: Path, report: str) -> int:
-        code: int = self._library.EN_open(self._handle, os.fsencode(model), os.fsencode(report), b"")
+    def _open(self, model: bytes, report: bytes) -> int:
+        code: int = self._library.EN_open(self._handle, model, report, b"")
         if code < codes.FIRST_ERROR:
             # Some faults, such as an unconnected node, show only when the solver opens.
             code = self._library.EN_openH(self._handle)
@@ -123,11 +121,46 @@ class Project:
     def set_pressure_driven(self, minimum: float, required: float, exponent: float) -> None:
         self.call("EN_setdemandmodel", codes.PDA, c_double(minimum), c_double(required), c_double(exponent))
 
+    def set_demand_driven(self) -> None:
+        self.call("EN_setdemandmodel", codes.DDA, c_double(0), c_double(1), c_double(0.5))
+
     def control(self, index: int) -> tuple[int, int, float, int, float]:
         """A simple control's type, link, setting, node and level."""
         kind, link, setting, node, level = c_int(), c_int(), c_double(), c_int(), c_double()
         self.call("EN_getcontrol", index, byref(kind), byref(link), byref(setting), byref(node), byref(level))
         return kind.value, link.value, setting.value, node.value, level.value
+
+    def rule_links(self) -> set[int]:
+        """Those that any rule acts on."""
+        links = set()
+        for rule, (_, *actions) in enumerate(self._rule_sizes(), start=1):
+            for function, count in zip(("EN_getthenaction", "EN_getelseaction"), actions, strict=True):
+                for action in range(1, count + 1):
+                    link = c_int()
+                    self.call(function, rule, action, byref(link), byref(c_int()), byref(c_double()))
+                    links.add(link.value)
+        return links
+
+    def time_premises(self) -> list[tuple[int, int, float]]:
+        """Each premise on SYSTEM TIME, as its rule, its place in that, and its seconds."""
+        found = []
+        for rule, (premises, _, _) in enumerate(self._rule_sizes(), start=1):
+            for premise in range(1, premises + 1):
+                parts = [c_int() for _ in range(6)]
+                seconds = self.get_float("EN_getpremise", rule, premise, *map(byref, parts))
+                if parts[3].value == codes.R_TIME:
+                    found.append((rule, premise, seconds))
+        return found
+
+    def set_premise(self, rule: int, premise: int, value: float) -> None:
+        self.call("EN_setpremisevalue", rule, premise, c_double(value))
+
+    def _rule_sizes(self) -> Iterator[list[int]]:
+        """Each one's premises, THEN actions and ELSE actions."""
+        for rule in range(1, self.count(codes.RULECOUNT) + 1):
+            counts = c_int(), c_int(), c_int()
+            self.call("EN_getrule", rule, *map(byref, counts), byref(c_double()))
+            yield [count.value for count in counts]
 
     def curve(self, index: int) -> Floats:
         """A row per point."""

@@ -5,7 +5,9 @@ from typing import Protocol
 
 import numpy as np
 
-from hydrorel.arrays import Flags, Floats, States
+from hydrorel.arrays import Flags, Floats, Ints
+from hydrorel.epanet import codes
+from hydrorel.hydraulics.holes import Holes
 from hydrorel.hydraulics.settings import Attempt
 from hydrorel.network.model import Network
 
@@ -14,18 +16,41 @@ STUCK_VALVE_HEAD_M = 0.01
 
 
 @dataclass(frozen=True)
+class Tasks:
+    """States to solve. The tables have a row per state, and a column per junction of the model."""
+
+    holes: Holes
+    removed: Flags  # the pipes at these are shut
+    dry: Flags  # these are known to get no water, and so must not force any to come
+
+    @classmethod
+    def of(cls, holes: Holes, junctions: int) -> "Tasks":
+        return cls(holes, *np.zeros((2, len(holes), junctions), bool))
+
+    def take(self, rows: Ints) -> "Tasks":
+        return Tasks(self.holes.take(rows), self.removed[rows], self.dry[rows])
+
+
+def links_with_settings(network: Network) -> Ints:
+    """Those whose setting an engine reports."""
+    valves = np.flatnonzero(np.isin(network.link_types, (codes.FCV, codes.PSV)))
+    return np.concatenate([network.power_pumps.links, valves])
+
+
+@dataclass(frozen=True)
 class RawSolutions:
     """Solver output in SI, one row per state, before any check."""
 
     converged: Flags
-    head_m: Floats  # per junction
+    head_m: Floats  # per node
+    outflow_m3s: Floats  # per junction: all that leaves the network there
     delivered_m3s: Floats  # per junction, without emitter or leakage flow
     emitted_m3s: Floats  # per emitter
-    flow_m3s: Floats  # per link; for a damaged pipe, in its first half
-    through_m3s: Floats  # per link: the flow that gets from one end to the other
+    flow_m3s: Floats  # per link, at its start
+    end_flow_m3s: Floats  # per link; it differs only in a damaged pipe
+    status: Floats  # per link, as EPANET's PUMP_STATE; for a damaged pipe, that of its own piece
     passable: Flags  # per link: open from end to end
-    shut: Flags  # per link: closed outright, and not for want of head or of room in a tank
-    pump_flows_m3s: Floats  # per constant-power pump, as PowerPumps.flows gives them
+    setting: Floats  # per link, in the file's units: see `links_with_settings`
     water_lost_m3s: Floats  # through all outlets
     backflow_m3s: Floats  # into the network through all outlets, which should be zero
     imbalance_m3s: Floats  # the net outflow of all nodes together, which should be zero
@@ -35,27 +60,34 @@ class RawSolutions:
         junctions, links = (states, len(network.junction_ids)), (states, len(network.link_ids))
         return cls(
             converged=np.zeros(states, dtype=bool),
-            head_m=np.zeros(junctions),
+            head_m=np.zeros((states, len(network.node_ids))),
+            outflow_m3s=np.zeros(junctions),
             delivered_m3s=np.zeros(junctions),
             emitted_m3s=np.zeros((states, len(network.emitters.junctions))),
             flow_m3s=np.zeros(links),
-            through_m3s=np.zeros(links),
+            end_flow_m3s=np.zeros(links),
+            status=np.zeros(links),
             passable=np.zeros(links, dtype=bool),
-            shut=np.zeros(links, dtype=bool),
-            pump_flows_m3s=np.zeros((states, len(network.power_pumps.links))),
+            setting=np.zeros(links),
             water_lost_m3s=np.zeros(states),
             backflow_m3s=np.zeros(states),
             imbalance_m3s=np.zeros(states),
         )
 
+    @property
+    def shut(self) -> Flags:
+        """Closed outright, and not for want of head or of room in a tank."""
+        return np.asarray(self.status == codes.SET_CLOSED)
 
-def through_flow(first_half: Floats, second_half: Floats) -> Floats:
-    """What passes both halves of a damaged pipe. Nothing does if both flow towards the middle."""
-    smaller = np.where(np.abs(first_half) < np.abs(second_half), first_half, second_half)
-    return np.where(first_half * second_half > 0, smaller, 0)
+    def through_m3s(self) -> Floats:
+        """What gets from one end of each link to the other. Nothing does if both flow towards a hole."""
+        start, end = self.flow_m3s, self.end_flow_m3s
+        return np.where(
+            self.passable & (start * end > 0), np.where(np.abs(start) < np.abs(end), start, end), 0
+        )
 
 
 class Engine(Protocol):
-    def solve(self, states: States, attempt: Attempt, tangents_m: Floats | None = None) -> RawSolutions:
+    def solve(self, tasks: Tasks, attempt: Attempt, tangents_m: Floats | None = None) -> RawSolutions:
         """`tangents_m` has a row per state, for an engine opened on `Network.on_tangents`."""
         ...

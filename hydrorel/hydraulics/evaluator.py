@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from hydrorel.arrays import Flags, Floats, States
-from hydrorel.hydraulics.damage import FAILED, damaged_pipes
+from hydrorel.hydraulics.damage import FAILED, DamageModel
 from hydrorel.hydraulics.quantities import columns_of
 from hydrorel.hydraulics.settings import HydraulicSettings
 from hydrorel.hydraulics.severity import guess_severity
@@ -42,7 +42,7 @@ class HydraulicEvaluator:
     network: Network
     settings: HydraulicSettings
     theta: float
-    # The facilities that can fail, by name. They follow the pipes among a state's components.
+    # The facilities that can fail, by name. They follow the pipes' sections among a state's components.
     outages: Mapping[str, Outage] = field(default_factory=dict)
     # With one, EPANET gets only the states that it cannot solve.
     native: "NativeSolver | None" = None
@@ -50,6 +50,10 @@ class HydraulicEvaluator:
     @property
     def quick(self) -> bool:
         return self.native is not None
+
+    @cached_property
+    def damage(self) -> DamageModel:
+        return DamageModel.of(self.network, self.settings)
 
     @cached_property
     def solver(self) -> Solver:
@@ -73,10 +77,11 @@ class HydraulicEvaluator:
     def evaluate(self, states: States) -> Evaluation:
         if self.native is None:
             return self._by_epanet(states)
-        pipes = len(self.network.pipe_ids)
-        conditions = self.native.conditions(self._outages_in(states)) if states[:, pipes:].any() else None
+        conditions = (
+            self.native.conditions(self._outages_in(states)) if self._failures(states).any() else None
+        )
         results = self.native.solve(
-            self.native.damage(states[:, :pipes]), conditions, served_share=_served_share(self.theta)
+            self.damage.holes(states), conditions, served_share=_served_share(self.theta)
         )
         whole = Evaluation(results.values, results.trials > 0, results.trials < 0)
         if len(rows := np.flatnonzero(~whole.solved)):
@@ -84,14 +89,16 @@ class HydraulicEvaluator:
             whole.values[rows], whole.solved[rows] = theirs.values, theirs.solved
         return whole
 
+    def _failures(self, states: States) -> States:
+        return states[..., len(self.damage.sections) :]
+
     def _outages_in(self, states: States) -> list[Outage]:
-        outages, failures = list(self.outages.values()), states[:, len(self.network.pipe_ids) :].tolist()
+        outages, failures = list(self.outages.values()), self._failures(states).tolist()
         return [Outage.of_all(list(compress(outages, failed))) for failed in failures]
 
     def _by_epanet(self, states: States) -> Evaluation:
-        pipes = len(self.network.pipe_ids)
-        if not states[:, pipes:].any():
-            solutions = self.solver.solve(states[:, :pipes])
+        if not self._failures(states).any():
+            solutions = self.solver.solve(states)
             return Evaluation(self.values(solutions), solutions.solved)
         rows_under = defaultdict(list)
         for row, outage in enumerate(self._outages_in(states)):
@@ -99,14 +106,14 @@ class HydraulicEvaluator:
         whole = Evaluation(np.empty((len(states), len(self.limits()[0]))), np.empty(len(states), dtype=bool))
         for outage, rows in rows_under.items():
             solver = self.solver if outage == Outage() else self._solver_under(outage)
-            solutions = solver.solve(states[rows, :pipes])
+            solutions = solver.solve(states[rows])
             whole.values[rows], whole.solved[rows] = self.values(solutions), solutions.solved
         return whole
 
     def describe(self, state: States) -> dict[str, list[str]]:
         """The IDs of a state's leaks and breaks, and the names of its failed facilities."""
-        failures = list(compress(self.outages, state[len(self.network.pipe_ids) :]))
-        return {**damaged_pipes(self.network, state), "failures": failures}
+        failures = list(compress(self.outages, self._failures(state)))
+        return {**self.damage.damaged_pipes(state), "failures": failures}
 
     def values(self, solutions: Solutions) -> Floats:
         quantities = {
@@ -133,7 +140,7 @@ class HydraulicEvaluator:
         return scales
 
     def severity(self) -> Floats:
-        pipes = guess_severity(self.network, self.settings.leak_ratio)
+        pipes = guess_severity(self.network, self.damage.openings)[self.damage.sections.pipe]
         facilities = np.zeros((len(self.outages), pipes.shape[1]))
         # Before any pipe, and those that take most with them first.
         facilities[:, FAILED] = [pipes.max() + len(o.tanks) + len(o.pumps) for o in self.outages.values()]
@@ -148,7 +155,7 @@ class HydraulicEvaluator:
             "water_lost": (np.zeros(1), np.full(1, np.inf)),
             "negative_pressure": (np.zeros(1), np.ones(1)),
             "flow": (-any_flow, any_flow),
-            "delivered": (np.minimum(demand, 0), demand),
+            "delivered": (np.minimum(demand, 0), np.maximum(demand, 0)),
             "pressure": (-any_pressure, any_pressure),
             "isolated": (np.zeros(len(demand)), np.ones(len(demand))),
             "served": (np.where(demand > 0, 0.0, 1.0), np.ones(len(demand))),

@@ -7,8 +7,9 @@ import numpy as np
 from hydrorel.arrays import Flags, Floats
 from hydrorel.epanet import codes
 from hydrorel.hydraulics.solutions import Solutions
+from hydrorel.network.intact_run import open_for_run
 from hydrorel.network.model import Network
-from hydrorel.network.opening import open_project
+from hydrorel.network.stand_ins import one_way_breakers
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +24,7 @@ class OperatingPoint:
 
 
 def operating_point(network: Network, intact: Solutions) -> OperatingPoint:
-    project = open_project(network.text)
+    project = open_for_run(network.mended().text)
     project.solve()  # lets the controls of time zero act
     head_m = project.node_values(codes.HEAD) * network.units.length_m
     setting, status = map(project.link_values, (codes.SETTING, codes.PUMP_STATE))
@@ -36,6 +37,7 @@ def operating_point(network: Network, intact: Solutions) -> OperatingPoint:
     closes_itself = (types == codes.CVPIPE) | (np.isin(types, (codes.PRV, codes.PSV)) & regulates)
     forwards = closes_itself | ~intact.shut[0]
     backwards = forwards & ~closes_itself & (types != codes.PUMP)
+    backwards[one_way_breakers(network)] = False
 
     flow = intact.link_flow_m3s[0]
     outflow = np.zeros(len(head_m))

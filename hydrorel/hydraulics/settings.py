@@ -31,6 +31,18 @@ class HydraulicSettings:
     pressure_demand: PressureDemand
     engine: str = "epanet"
     leak_ratio: float = usual(Hydraulics, "leak_ratio")
+    leak_model: str = "ratio"
+    damage_model: str = "midpoint"
+    negative_pressure: str = "siphon"
+
+    @property
+    def removes(self) -> bool:
+        """Whether junctions under negative pressure are taken out."""
+        return self.negative_pressure != "siphon"
+
+    @property
+    def demand_driven(self) -> bool:
+        return self.negative_pressure == "giraffe"
 
 
 def settings_as_asked(network: Network, options: Mapping[str, Any]) -> HydraulicSettings:

@@ -9,14 +9,13 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from hydrorel.arrays import Floats
-from hydrorel.hydraulics.damage import BREAK, LEAK
 from hydrorel.network.model import Network
 
 _FRICTION_FACTOR = 0.02
 
 
-def guess_severity(network: Network, leak_ratio: float) -> Floats:
-    """One row per pipe, one column per damage state."""
+def guess_severity(network: Network, openings: Floats) -> Floats:
+    """One row per pipe, one column per damage state, as in `openings`."""
     # Resistances in h = R Q^2, without their common factor.
     opening = network.diameter_m**-4.0
     friction = _FRICTION_FACTOR * network.length_m / network.diameter_m * opening
@@ -25,8 +24,9 @@ def guess_severity(network: Network, leak_ratio: float) -> Floats:
     to_source, exposure = _paths_to_sources(network, resistance)
 
     ends = np.stack([network.link_start, network.link_end])[:, network.pipe_links]
-    severity = np.zeros((len(friction), 3))
-    for kind, outlet in ((LEAK, opening / leak_ratio**4), (BREAK, opening)):
+    severity = np.zeros(openings.shape)
+    for kind in range(1, openings.shape[1]):
+        outlet = opening / np.minimum(openings[:, kind], 1) ** 2
         severity[:, kind] = (exposure[ends] / (to_source[ends] + friction / 2 + outlet)).mean(axis=0)
     return severity
 

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydrorel.arrays import Flags, Floats, Ints
-from hydrorel.network.empty_tanks import behind_check_valves
+from hydrorel.hydraulics.settings import HydraulicSettings
 from hydrorel.network.model import Network
+from hydrorel.network.stand_ins import with_stand_ins, without_demands
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,8 @@ class Solutions:
     delivered_m3s: Floats  # per junction
     pressure_m: Floats  # per junction; 0 where isolated
     isolated: Flags  # per junction
+    removed: Flags  # per junction: taken out for its negative pressure, and so isolated
+    to_remove: Flags  # per junction: none, once a solution is final
     link_flow_m3s: Floats  # per link
     shut: Flags  # per link: closed by its status, or as a check valve or regulator closes
 
@@ -30,9 +33,11 @@ class Solutions:
     def solved(self) -> Flags:
         return self.attempt >= 0
 
-    def network_solved(self, network: Network) -> Network:
-        """The network as EPANET held it for the first state."""
-        network, tangents_m = behind_check_valves(network), self.tangents_m[0]
+    def network_solved(self, network: Network, settings: HydraulicSettings) -> Network:
+        """The network as EPANET held it for the first state, but for the pipes that are shut or damaged."""
+        network, tangents_m = with_stand_ins(network, settings.removes), self.tangents_m[0]
+        if settings.demand_driven:
+            network = without_demands(network, np.flatnonzero(self.isolated[0]))
         return network.on_tangents(tangents_m) if np.isfinite(tangents_m).any() else network
 
     def put(self, rows: Ints, other: "Solutions") -> None:

@@ -7,8 +7,8 @@ import numpy as np
 from hydrorel.arrays import Floats
 from hydrorel.epanet import codes
 from hydrorel.epanet.project import EpanetError
+from hydrorel.network.intact_run import open_for_run
 from hydrorel.network.model import Network
-from hydrorel.network.opening import open_project
 
 _NODE_VALUES = {"elevation": codes.ELEVATION, "emitter": codes.EMITTER, "demand": codes.FULLDEMAND}
 _LINK_VALUES = {
@@ -48,7 +48,7 @@ def first_difference(network: Network, utf8_text: bytes) -> str | None:
 
 def _fingerprint(text: bytes, encoding: str) -> _Fingerprint:
     """Each quantity's values at time zero, in order of ID."""
-    project = open_project(text)
+    project = open_for_run(text)
     # Without a law, a node that is cut off has a huge and arbitrary head.
     if not project.demand_model()[0]:
         project.set_pressure_driven(0, 1, 0.5)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -82,13 +83,13 @@ def _near(points: Floats, x: float, period: float) -> Floats:
     return np.column_stack([points[:, 0] - period * np.round((points[:, 0] - x) / period), points[:, 1]])
 
 
-def halve_path(path: Sequence[Point]) -> tuple[list[Point], Point, list[Point]]:
-    """A drawn link's vertices before its midpoint, the midpoint, and the vertices after it."""
+def cut_path(path: Sequence[Point], places: Sequence[float]) -> tuple[list[Point], list[list[Point]]]:
+    """The points at some shares of a drawn link's length, and the vertices of the pieces between them."""
     points = np.array(path, dtype=float)
     if (np.abs(np.abs(points[:, 0]) - 180) < 1).all() and (np.abs(points[:, 1]) <= 90).all():
         points = _near(points, points[0, 0], 360)  # it may cross 180 degrees of longitude
     along = np.concatenate([[0], np.cumsum(np.hypot(*np.diff(points, axis=0).T))])
-    half = along[-1] / 2
-    x, y = (float(np.interp(half, along, axis)) for axis in points.T)
-    before = int((along[1:-1] < half).sum())
-    return list(path[1 : 1 + before]), (x, y), list(path[1 + before : -1])
+    cuts = along[-1] * np.array(places)
+    x, y = (np.interp(cuts, along, axis).tolist() for axis in points.T)
+    edges = [1, *(1 + np.searchsorted(along[1:-1], cuts)).tolist(), len(path) - 1]
+    return list(zip(x, y, strict=True)), [list(path[first:last]) for first, last in pairwise(edges)]

@@ -53,7 +53,7 @@ def unused_ids(lines: Iterable[Line], stem: bytes) -> Iterator[bytes]:
 
 def format_line(*values: bytes | float) -> bytes:
     tokens = [value if isinstance(value, bytes) else b"%.15g" % value for value in values]
-    text = b" ".join(b'"%s"' % token if re.search(rb"[ \t]", token) else token for token in tokens)
+    text = b" ".join(b'"%s"' % token if re.search(rb"[ \t]|^$", token) else token for token in tokens)
     if b'"' not in text:
         return text + b"\n"
     # EPANET loses count of a line's length at each quoted ID, and reads on into the line before.

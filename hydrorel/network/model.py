@@ -8,6 +8,8 @@ import numpy as np
 from hydrorel.arrays import Flags, Floats, Ints
 from hydrorel.epanet import codes
 from hydrorel.errors import InputError, closest
+from hydrorel.network.intact_run import find_islands
+from hydrorel.network.mends import Mends
 from hydrorel.network.power_pumps import PowerPumps
 from hydrorel.network.units import Units
 
@@ -57,10 +59,12 @@ class Network:
     node_tokens: tuple[bytes, ...]  # the IDs as they stand in `text`
     node_types: Ints
     elevation_m: Floats  # a tank's bottom, a reservoir's head
+    floor_m: Floats  # a tank's head at its lowest level
     empty_tanks: Flags
     drained_tanks: Flags  # those that are empty by an outage, and not in the model's own run
     demand_m3s: Floats  # of each junction, at time zero
     emitters: Emitters
+    inflow_ceiling_m: float  # the head up to which a negative demand gives its water
 
     link_ids: tuple[str, ...]
     link_tokens: tuple[bytes, ...]
@@ -68,6 +72,7 @@ class Network:
     link_start: Ints
     link_end: Ints
     power_pumps: PowerPumps
+    mends: Mends
 
     pipe_links: Ints  # each pipe's place among the links
     length_m: Floats
@@ -75,6 +80,9 @@ class Network:
     roughness: Floats  # as in the file
     minor_loss: Floats
     background_leakage: Floats  # each pipe's area and expansion, as in the file's [LEAKAGE]
+    switched_pipes: Flags  # those that have a valve: they are closed, or a control or a rule names them
+
+    before_outage: "Network | None" = None
 
     @cached_property
     def pipe_ids(self) -> tuple[str, ...]:
@@ -114,13 +122,19 @@ class Network:
         return float(self.demand_m3s[self.consumers].sum())
 
     @cached_property
-    def midpoint_elevation_m(self) -> Floats:
-        """The mean of each pipe's ends. A reservoir end is left out, unless both are reservoirs."""
+    def islands(self) -> list[Ints]:
+        return find_islands(self.link_start, self.link_end, self.node_types != codes.JUNCTION)
+
+    @cached_property
+    def end_elevations_m(self) -> Floats:
+        """Of each pipe's start, and of its end. One at a reservoir takes the other's, unless both are."""
         ends = np.stack([self.link_start[self.pipe_links], self.link_end[self.pipe_links]])
         on_ground = self.node_types[ends] != codes.RESERVOIR
-        counted = on_ground | ~on_ground.any(axis=0)
-        elevation: Floats = (self.elevation_m[ends] * counted).sum(axis=0) / counted.sum(axis=0)
-        return elevation
+        return self.elevation_m[np.where(on_ground | ~on_ground[::-1], ends, ends[::-1])]
+
+    def mended(self) -> "Network":
+        empty = {self.node_tokens[node] for node in np.flatnonzero(self.empty_tanks)}
+        return replace(self, text=self.mends.applied(self.text, empty))
 
     def on_tangents(self, tangents_m: Floats) -> "Network":
         """The same network, with a straight head curve in place of each pump's constant power."""

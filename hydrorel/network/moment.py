@@ -9,7 +9,7 @@ from hydrorel.epanet import codes
 from hydrorel.epanet.project import EpanetError, Project
 from hydrorel.errors import InputError, check_number
 from hydrorel.network.inp_text import Line, extend, format_line, format_section, split_lines
-from hydrorel.network.opening import open_project
+from hydrorel.network.intact_run import open_for_run
 from hydrorel.network.reading.source import Source
 
 _HOUR_S, _DAY_S = 3600, 86_400
@@ -38,7 +38,7 @@ def format_time(seconds: int) -> str:
 
 def at_time(source: Source, seconds: int) -> Source:
     """Run the intact model as its file sets it, and keep the demands, levels and statuses reached."""
-    project = open_project(source.text)
+    project = open_for_run(source.text)
     duration = project.time(codes.DURATION)
     warnings = []
     if seconds > duration:
@@ -120,11 +120,15 @@ def with_levels(lines: list[Line], levels: dict[bytes, float]) -> list[Line]:
 
 
 def link_statuses(project: Project) -> dict[bytes, bytes | float]:
-    """What controls and rules have set, as [STATUS] has it. A closure by the hydraulics is found afresh."""
+    """What controls and rules have set, as [STATUS] has it, in a project from `open_for_run`.
+
+    A closure by the hydraulics is found afresh.
+    """
     state, settings = project.link_values(codes.PUMP_STATE), project.link_values(codes.SETTING)
     closed = state == codes.SET_CLOSED
     # A valve that is fixed open or closed reports a setting of 0.
     fixed = (settings == 0) & (closed | (state == codes.SET_OPEN))
+    settings[np.abs(settings) < codes.ALMOST_ZERO] = 0
     statuses: dict[bytes, bytes | float] = {}
     for link in range(len(closed)):
         kind, name = project.get_int("EN_getlinktype", link + 1), project.get_id("EN_getlinkid", link + 1)

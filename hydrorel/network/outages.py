@@ -39,14 +39,20 @@ def with_outage(network: Network, outage: Outage) -> Network:
     statuses = format_section(b"STATUS", (format_line(*row) for row in rows))
     drained = network.drained_tanks | np.isin(np.arange(len(network.node_ids)), list(outage.tanks))
     text = extend(_never_starting(lines, pumps), statuses)
-    return replace(network, text=text, empty_tanks=network.empty_tanks | drained, drained_tanks=drained)
+    return replace(
+        network,
+        text=text,
+        empty_tanks=network.empty_tanks | drained,
+        drained_tanks=drained,
+        before_outage=network.before_outage or network,
+    )
 
 
 def statuses_by_rules(network: Network, tanks: frozenset[int]) -> dict[bytes, bytes | float]:
     """What the model's rules do, once, about tanks that are drained."""
     if not (tanks and _has_rules(network.text)):
         return {}
-    return ruled_statuses(network.text, _drained(network, tanks))
+    return ruled_statuses(network.text, _drained(network, tanks), network.time_s)
 
 
 def _drained(network: Network, tanks: frozenset[int]) -> list[Line]:

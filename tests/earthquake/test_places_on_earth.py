@@ -9,7 +9,7 @@ import pytest
 from models import ROOT
 
 import hydrorel
-from hydrorel.network.drawing import halve_path
+from hydrorel.network.drawing import cut_path
 from hydrorel.report.antimeridian import cut
 
 FAULTS = ROOT / "tests/data/faults"
@@ -108,7 +108,7 @@ def test_the_map_and_the_geojson_do_not_go_round_the_world(tmp_path, monkeypatch
         "coordinates": [[[179.995, -16.8], [180, -16.8]], [[-180, -16.8], [-179.995, -16.8]]],
     }
     assert np.ptp(result.plot().axes[0].get_xlim()) < 0.1
-    assert halve_path([(179.99, -16.8), (-179.995, -16.8)])[1] == pytest.approx((179.9975, -16.8))
+    assert cut_path([(179.99, -16.8), (-179.995, -16.8)], [0.5])[0][0] == pytest.approx((179.9975, -16.8))
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from models import FORMS, REFUSED, TWENTY, town
 from wntr.epanet.toolkit import ENepanet
 
 import hydrorel
-from hydrorel.hydraulics.damage import damaged_pipes
+from hydrorel.hydraulics.damage import DamageModel
 from hydrorel.hydraulics.settings import ATTEMPTS, Attempt, choose_settings
 from hydrorel.hydraulics.solver import Solver
 from hydrorel.network.reading.reader import read_network
@@ -107,7 +107,7 @@ ODD_FORMS = "status_range pipe_closed_without_minor_loss pressure_kpa_pda enc_gb
 def test_a_written_state_runs_in_epanet_22(path, tmp_path):
     network, written = read_network(path), tmp_path / "state.inp"
     for state in damaged_states(network, 4):
-        damage = damaged_pipes(network, state)
+        damage = DamageModel.of(network, choose_settings(network)).damaged_pipes(state)
         result = hydrorel.solve(path, leak=damage["leaks"], break_=damage["breaks"], write_inp=written)
         flows = pytest.approx(result.pipes.flow_m3s.to_numpy(), rel=5e-3, abs=5e-3 * network.total_demand_m3s)
         assert flows_in_epanet_22(written, network) == flows

@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 from models import FORMS, TOWN, town
 from random_networks import damaged, equipped, network_of
 
+from hydrorel.hydraulics.holes import Holes
 from hydrorel.hydraulics.native import lanes, powers
 from hydrorel.hydraulics.native.ordering import LONGEST_LISTED
-from hydrorel.hydraulics.native.records import EMPTY
-from hydrorel.hydraulics.native.solver import Damage
+from hydrorel.hydraulics.native.records import DRAINED
 from hydrorel.network.controls import OFF
 from hydrorel.network.outages import Outage
 from hydrorel.network.reading.reader import read_network
@@ -115,10 +115,12 @@ def test_each_lane_has_its_own_demands_levels_statuses_nodes_and_leak_areas():
     table = usual._make(np.repeat(part, 6, axis=0) for part in usual)
     table.demand[0] *= 4
     table.head[1, 1] += 3
-    table.tank[2, 1], table.head[2, 1] = EMPTY, 67
+    table.tank[2, 1], table.head[2, 1] = DRAINED, 67
     table.mode[3, network.link_ids.index("P2")] = OFF
     table.removed[4, network.node_index("J5")] = True
-    leaks = Damage(np.arange(7), np.zeros(6, np.int64), np.array([1 / 36] * 5 + [0.25]))
+    leaks = Holes.of(
+        network, np.arange(7), np.zeros(6, np.int64), np.full(6, 0.5), np.array([1 / 36] * 5 + [0.25])
+    )
     results = native.solve(leaks, (table, np.arange(6)))
 
     texts = [
@@ -140,8 +142,8 @@ def test_each_lane_has_its_own_demands_levels_statuses_nodes_and_leak_areas():
 
 def test_a_lane_starts_from_a_given_solution():
     network = read_network(shipped("Net3"))
-    native = both_engines(network)[0].native
-    damage = native.damage(random_states(network, 0.5, 100))
+    evaluator = both_engines(network)[0]
+    native, damage = evaluator.native, evaluator.damage.holes(random_states(network, 0.5, 100))
     cold = native.solve(damage, keep=True)
     warm = native.solve(damage, starts=(cold.kept, np.arange(100)))
     assert warm.values[:, 0] == pytest.approx(cold.values[:, 0], abs=5e-4)

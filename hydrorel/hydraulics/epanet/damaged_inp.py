@@ -2,16 +2,14 @@
 
 from collections import defaultdict
 
-from hydrorel.arrays import States
-from hydrorel.hydraulics.damage import (
-    OUTLET_LENGTH_M,
-    OUTLET_MINOR_LOSS,
-    DamageSite,
-    damage_sites,
-)
+import numpy as np
+
+from hydrorel.hydraulics.holes import Holes
+from hydrorel.hydraulics.outlets import OUTLET_LENGTH_M, OUTLET_MINOR_LOSS, NamedSite, Piece, named_sites
+from hydrorel.hydraulics.removal import whole_links_at
 from hydrorel.hydraulics.settings import ATTEMPTS, Attempt, HydraulicSettings
 from hydrorel.hydraulics.solutions import Solutions
-from hydrorel.network.drawing import halve_path
+from hydrorel.network.drawing import cut_path
 from hydrorel.network.inp_text import Line, extend, format_line, format_section, split_lines, with_nodes
 from hydrorel.network.model import Network
 from hydrorel.network.opening import open_project, without_hydraulics_file
@@ -20,24 +18,27 @@ from hydrorel.network.opening import open_project, without_hydraulics_file
 _Rows = defaultdict[bytes, list[bytes]]
 
 
-def damaged_inp(network: Network, settings: HydraulicSettings, state: States, solution: Solutions) -> bytes:
+def damaged_inp(network: Network, settings: HydraulicSettings, holes: Holes, solution: Solutions) -> bytes:
     """`solution` holds the state's one row, and tells how EPANET has to be set to find it again."""
-    network = solution.network_solved(network)
+    network, removed = solution.network_solved(network, settings), np.flatnonzero(solution.removed[0])
     project = open_project(network.text)
     rows: _Rows = defaultdict(list)
     sites = {
         network.link_tokens[network.pipe_links[site.pipe]]: site
-        for site in damage_sites(network, state, settings.leak_ratio)
+        for site in named_sites(network, holes.sites()[0], removed)
     }
     for token, site in sites.items():
         _add_elements(rows, network, site)
         _add_drawing(rows, token, site, project.link_path(int(network.pipe_links[site.pipe]) + 1))
+    shut = [network.link_tokens[link] for link in whole_links_at(network, holes, removed)]
+    shut += [p.name.encode() or token for token, site in sites.items() for p in site.pieces if p.shut]
+    rows[b"STATUS"] = [format_line(link, b"CLOSED") for link in shut]
     rows[b"EMITTERS"] = _shut_emitters(network, solution)
     rows[b"OPTIONS"] = _options(network, settings, ATTEMPTS[solution.attempt[0]])
     rows[b"TIMES"] = [b"Duration 0\n", b"Report Start 0\n"]
 
     lines = [
-        _first_half(line, network, sites[line.element])
+        _own_piece(line, network, sites[line.element])
         if line.section == b"[PIPES]" and line.element in sites
         else line
         for line in split_lines(without_hydraulics_file(network.text))
@@ -50,44 +51,51 @@ def damaged_inp(network: Network, settings: HydraulicSettings, state: States, so
     )
 
 
-def _half(network: Network, pipe: int) -> tuple[float, float, float, float]:
-    units = network.units
-    length, diameter = network.length_m[pipe] / units.length_m, network.diameter_m[pipe] / units.diameter_m
-    return length / 2, diameter, network.roughness[pipe], network.minor_loss[pipe] / 2
+def _row(network: Network, pipe: int, piece: Piece, *status: bytes) -> bytes:
+    units, link, nodes = network.units, network.pipe_links[pipe], network.node_tokens
+    return format_line(
+        piece.name.encode() or network.link_tokens[link],
+        piece.start.encode() or nodes[network.link_start[link]],
+        piece.end.encode() or nodes[network.link_end[link]],
+        piece.share * network.length_m[pipe] / units.length_m,
+        piece.width * network.diameter_m[pipe] / units.diameter_m,
+        network.roughness[pipe],
+        piece.share * network.minor_loss[pipe],
+        *status,
+    )
 
 
-def _first_half(line: Line, network: Network, site: DamageSite) -> Line:
+def _own_piece(line: Line, network: Network, site: NamedSite) -> Line:
     status = [token for token in line.tokens[6:8] if token[:1].isalpha()]
-    ends = line.tokens[1], site.outlets[0].junction.encode()
-    text = format_line(line.element, *ends, *_half(network, site.pipe), *status)
-    return Line(line.number, text, line.section, line.tokens)
+    piece = next(piece for piece in site.pieces if not piece.name)
+    return Line(line.number, _row(network, site.pipe, piece, *status), line.section, line.tokens)
 
 
-def _add_elements(rows: _Rows, network: Network, site: DamageSite) -> None:
+def _add_elements(rows: _Rows, network: Network, site: NamedSite) -> None:
     units = network.units
-    elevation = network.midpoint_elevation_m[site.pipe] / units.length_m
     for outlet in site.outlets:
         junction, reservoir = outlet.junction.encode(), outlet.reservoir.encode()
         size = OUTLET_LENGTH_M / units.length_m, outlet.diameter_m / units.diameter_m
         losses = network.smooth_roughness, OUTLET_MINOR_LOSS
-        rows[b"JUNCTIONS"].append(format_line(junction, elevation))
-        rows[b"RESERVOIRS"].append(format_line(reservoir, elevation))
+        rows[b"JUNCTIONS"].append(format_line(junction, outlet.elevation_m / units.length_m))
+        rows[b"RESERVOIRS"].append(format_line(reservoir, outlet.elevation_m / units.length_m))
         rows[b"PIPES"].append(format_line(outlet.pipe.encode(), junction, reservoir, *size, *losses, b"CV"))
-    name, start = site.second_half.encode(), site.outlets[-1].junction.encode()
-    end = network.node_tokens[network.link_end[network.pipe_links[site.pipe]]]
-    rows[b"PIPES"].append(format_line(name, start, end, *_half(network, site.pipe), b"OPEN"))
-    if network.background_leakage[site.pipe].any():
-        rows[b"LEAKAGE"].append(format_line(name, *network.background_leakage[site.pipe]))
+    for piece in site.pieces:
+        if piece.name:
+            rows[b"PIPES"].append(_row(network, site.pipe, piece, b"OPEN"))
+            if (leakage := network.background_leakage[site.pipe]).any():
+                rows[b"LEAKAGE"].append(format_line(piece.name.encode(), *leakage))
 
 
-def _add_drawing(rows: _Rows, pipe: bytes, site: DamageSite, path: list[tuple[float, float]]) -> None:
+def _add_drawing(rows: _Rows, pipe: bytes, site: NamedSite, path: list[tuple[float, float]]) -> None:
     if not path:
         return
-    before, midpoint, after = halve_path(path)
-    nodes = [name for outlet in site.outlets for name in (outlet.junction, outlet.reservoir)]
-    rows[b"COORDINATES"] += [format_line(node.encode(), *midpoint) for node in nodes]
-    rows[b"VERTICES"] += [format_line(pipe, *point) for point in before]
-    rows[b"VERTICES"] += [format_line(site.second_half.encode(), *point) for point in after]
+    points, vertices = cut_path(path, site.places)
+    for outlet, point in zip(site.outlets, points, strict=True):
+        rows[b"COORDINATES"] += [format_line(n.encode(), *point) for n in (outlet.junction, outlet.reservoir)]
+    for piece in site.pieces:
+        name = piece.name.encode() or pipe
+        rows[b"VERTICES"] += [format_line(name, *point) for point in vertices[piece.number]]
 
 
 def _shut_emitters(network: Network, solution: Solutions) -> list[bytes]:
@@ -111,4 +119,5 @@ def _options(network: Network, settings: HydraulicSettings, attempt: Attempt) ->
         b"Maxcheck": max(exact.maxcheck, 1),  # a file may not give 0
         b"Damplimit": exact.damplimit,
     }
-    return [b"Demand Model PDA\n", *(name + b" " + format_line(value) for name, value in options.items())]
+    model = b"Demand Model DDA\n" if settings.demand_driven else b"Demand Model PDA\n"
+    return [model, *(name + b" " + format_line(value) for name, value in options.items())]

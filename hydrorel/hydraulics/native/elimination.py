@@ -40,8 +40,8 @@ def eliminate(first_entry: Places, rows: Places, targets: Places, nodes: Records
 
     Most nodes have one or two neighbours left at their turn, and a loop over those would double the time.
     """
-    listed = np.uint64(0)
-    for column in range(len(nodes)):
+    listed, columns = np.uint64(0), len(first_entry) - 1
+    for column in range(columns):
         node, first, last = nodes[column], first_entry[column], first_entry[column + 1]
         ground, excess, second = get(node.ground), get(node.excess), np.uint32(first + 1)
         if last == second:
@@ -56,8 +56,8 @@ def eliminate(first_entry: Places, rows: Places, targets: Places, nodes: Records
         else:
             inverse, listed = _eliminate_hub(first_entry, rows, targets, nodes, entries, column, listed)
         put(node.excess, excess * inverse)
-    for back in range(len(nodes)):
-        place = np.uint32(len(nodes) - 1 - back)
+    for back in range(columns):
+        place = np.uint32(columns - 1 - back)
         node, first, last = nodes[place], first_entry[place], first_entry[place + 1]
         rise, second = get(node.excess), np.uint32(first + 1)
         if last > first:

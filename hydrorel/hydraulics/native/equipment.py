@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hydrorel.arrays import Flags, Floats
+from hydrorel.arrays import Flags, Floats, Ints
 from hydrorel.epanet import codes
 from hydrorel.hydraulics.native import records
+from hydrorel.hydraulics.native.ports import with_ports
 from hydrorel.network.controls import Controls
 from hydrorel.network.model import Network
 from hydrorel.network.opening import open_project
@@ -35,7 +36,9 @@ def velocity_head(network: Network) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Equipment:
-    network: Network
+    model: Network
+    network: Network  # with its ports
+    port_tanks: Ints
     controls: Controls
     viscosity_m2s: float
     diameter_m: Floats  # by link; 1 for a pump
@@ -48,7 +51,8 @@ class Equipment:
     full: Flags
 
     @classmethod
-    def of(cls, network: Network) -> "Equipment":
+    def of(cls, model: Network) -> "Equipment":
+        network, port_tanks = with_ports(model)
         project, units, junctions = open_project(network.text), network.units, len(network.junction_ids)
         diameter_m = np.where(
             network.link_types == codes.PUMP, 1, project.link_values(codes.DIAMETER) * units.diameter_m
@@ -63,7 +67,9 @@ class Equipment:
         patterns = project.node_values(codes.PATTERN)[junctions:].astype(int).tolist()
         factors = [project.pattern_factor(pattern) if pattern else 1.0 for pattern in patterns]
         return cls(
+            model=model,
             network=network,
+            port_tanks=port_tanks,
             controls=Controls.of(project, network.link_types, junctions),
             viscosity_m2s=project.option(codes.SP_VISCOS) * _WATER_VISCOSITY_M2S,
             diameter_m=diameter_m,
@@ -79,6 +85,8 @@ class Equipment:
         """Its kind; a pump's shutoff head, coefficient and exponent; and the points of its curve."""
         network, pumps = self.network, self.network.power_pumps
         points = self.curves.get(link, np.empty((0, 2))) * (network.units.flow_m3s, network.units.length_m)
+        if link >= len(self.model.link_ids):
+            return records.PORT, (0, 0, 0), points
         if network.link_types[link] != codes.PUMP:
             return _VALVE_KINDS[network.link_types[link]], (0, 0, 0), points
         if link in pumps.links:
@@ -108,7 +116,7 @@ class Equipment:
             case codes.FCV:
                 return value * network.units.flow_m3s
             case codes.TCV:
-                return float(velocity_head(network) * value / self.diameter_m[link] ** 4)
+                return float(velocity_head(network) * max(value, 0) / self.diameter_m[link] ** 4)
             case codes.PCV if value <= 0:
                 return _GREATEST_VALVE_LOSS
             case codes.PCV:

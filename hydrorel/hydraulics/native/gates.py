@@ -8,17 +8,18 @@ from hydrorel.hydraulics.native.pipes import HEAD_TOLERANCE
 from hydrorel.hydraulics.native.records import (
     ACTIVE,
     CHECK_VALVE,
-    EMPTY,
     FCV,
     FREE,
     FULL,
     OPEN,
+    PBV,
     POWER_PUMP,
     PRV,
     PSV,
     SHUT,
     Codes,
     Layout,
+    Record,
     Workspace,
     is_wet,
 )
@@ -36,11 +37,10 @@ def allowed_ways(layout: Layout, tanks: Codes, place: int, mode: int) -> tuple[b
     """Whether a switch may pass water forwards, and backwards."""
     link, kind = layout.links[place], layout.switches[place - layout.first_switch].kind
     start, end = _tank_condition(layout, tanks, link.start), _tank_condition(layout, tanks, link.end)
-    one_way = CHECK_VALVE <= kind <= POWER_PUMP or (mode == SET and (kind == PRV or kind == PSV))
-    return (
-        mode > OFF and start != EMPTY and end != FULL,
-        mode > OFF and end != EMPTY and start != FULL and not one_way,
+    one_way = CHECK_VALVE <= kind <= POWER_PUMP or (
+        mode == SET and (kind == PRV or kind == PSV or kind == PBV)
     )
+    return mode > OFF and end != FULL, mode > OFF and start != FULL and not one_way
 
 
 @inlined
@@ -63,23 +63,39 @@ def gate_switch(layout: Layout, work: Workspace, tanks: Codes, lane: int, place:
         work.links[place].flow[lane] = 0.0
 
 
+@inner
+def gate_holes(layout: Layout, work: Workspace, tanks: Codes, lane: int) -> None:
+    """A half is barred unless water can reach it, from its pipe's start or from its end."""
+    nodes, count, reached = len(layout.elevation), work.lanes[lane].holes, False
+    for place in range(count):
+        hole, first, second = work.holes[place], work.halves[2 * place], work.halves[2 * place + 1]
+        if first.node[lane] < nodes:
+            reached = is_wet(work, lane, first.node[lane])
+        first.highest[lane] = reached = reached and not hole.closed[lane]
+        second.highest[lane] = reached = reached and not hole.broken[lane]
+    for place in range(count - 1, -1, -1):
+        hole, first, second = work.holes[place], work.halves[2 * place], work.halves[2 * place + 1]
+        whole, start, end = not hole.broken[lane], first.node[lane], second.node[lane]
+        if end < nodes:
+            reached = is_wet(work, lane, end)
+            _gate_half(second, lane, reached, whole and _tank_condition(layout, tanks, end) != FULL)
+        else:
+            _gate_half(second, lane, reached or second.highest[lane] > 0, whole)
+        reached = reached and whole and not hole.closed[lane]
+        if start < nodes:
+            number = layout.bores[hole.pipe[lane]].link - layout.first_switch
+            checked = number >= 0 and layout.switches[number].kind == CHECK_VALVE
+            takes = whole and not checked and _tank_condition(layout, tanks, start) != FULL
+            _gate_half(first, lane, first.highest[lane] > 0, takes)
+        else:
+            _gate_half(first, lane, reached or first.highest[lane] > 0, whole)
+
+
 @inlined
-def gate_hole(layout: Layout, work: Workspace, tanks: Codes, lane: int, place: int, closed: bool) -> None:
-    """The first half has the pipe's status and its check valve."""
-    hole = work.holes[place]
-    number = layout.bores[hole.pipe[lane]].link - layout.first_switch
-    checked = number >= 0 and layout.switches[number].kind == CHECK_VALVE
-    for side in range(2):
-        half = work.halves[2 * place + side]
-        node = half.node[lane]
-        tank, usable = (
-            _tank_condition(layout, tanks, node),
-            is_wet(work, lane, node) and not (closed and side == 0),
-        )
-        takes = usable and tank != FULL and not hole.broken[lane] and not (checked and side == 0)
-        half.highest[lane] = UNLIMITED if usable and tank != EMPTY else 0.0
-        half.lowest[lane] = -UNLIMITED if takes else 0.0
-        half.flow[lane] = min(max(half.flow[lane], half.lowest[lane]), half.highest[lane])
+def _gate_half(half: Record, lane: int, usable: bool, two_way: bool) -> None:
+    half.highest[lane] = UNLIMITED if usable else 0.0
+    half.lowest[lane] = -UNLIMITED if usable and two_way else 0.0
+    half.flow[lane] = min(max(half.flow[lane], half.lowest[lane]), half.highest[lane])
 
 
 @inner
@@ -101,6 +117,9 @@ def obey_controls(layout: Layout, work: Workspace, tanks: Codes, lane: int) -> b
         changed, state.mode, state.setting = True, control.mode, setting
         gate_switch(layout, work, tanks, lane, int(control.link))
         for place in range(work.lanes[lane].holes):
-            if layout.bores[work.holes[place].pipe[lane]].link == control.link:
-                gate_hole(layout, work, tanks, lane, place, state.mode == OFF)
+            hole = work.holes[place]
+            if layout.bores[hole.pipe[lane]].link == control.link:
+                hole.closed[lane] = hole.valve[lane] * (state.mode == OFF)
+    if changed:
+        gate_holes(layout, work, tanks, lane)
     return changed

@@ -1,10 +1,11 @@
-"""Damaged pipes. Each is two halves that meet at a hole, which is condensed into the pipe's own entry.
+"""Damaged pipes. A hole lies between two halves, and is condensed into the pipe's own entry.
 
     leak:    outflow = orifice * sqrt(head - elevation), from both halves together
     break:   the hole is at its elevation, and each half has an orifice of its own, with no way back
 
 A half's flow counts towards the hole. It may be barred one way or both: by a check valve, a closed pipe, a
-break, or a tank that is full or empty. So damage changes the matrix's values, and never its pattern.
+break, or a full tank. Where a pipe has several holes, their halves meet at joints, which are condensed too.
+So damage changes the matrix's values, and never its pattern.
 """
 
 from hydrorel.compiled import inlined, inner
@@ -51,13 +52,14 @@ def _linearise_half(law: int, seepage: float, floor: Lanes, hole: Record, half: 
     rough_flow, rough_drop = size(singles(flow)), singles(drop)
     speed = most(rough_flow, get(hole.laminar_flow) * CREEPING)
     per_flow, gradient = friction(law, speed, get(hole.roughness), get(hole.laminar_flow))
-    minor = (get(hole.minor_loss) + get(half.orifice)) * speed
-    per_flow, gradient = (
-        per_flow * get(hole.resistance) + minor,
-        gradient * get(hole.resistance) + minor * 2.0,
+    length = get(half.length)
+    resistance, minor = (
+        get(hole.resistance) * length,
+        (get(hole.minor_loss) * length + get(half.orifice)) * speed,
     )
+    per_flow, gradient = per_flow * resistance + minor, gradient * resistance + minor * 2.0
     loss, barred = per_flow * speed, _room(half, rough_drop) < 1.0
-    rise = mean_gradient(gradient, loss, size(rough_drop), floor * get(hole.typical_gradient))
+    rise = mean_gradient(gradient, loss, size(rough_drop), floor * get(hole.typical_gradient) * length)
     slope = where(barred, rough_flow, loss) / where(barred, loss + size(rough_drop), rise)
     slope = doubles(where(barred, slope + seepage, slope))
     seeps = between(rough_drop, -SEEPING_HEAD, SEEPING_HEAD) * seepage
@@ -97,14 +99,46 @@ def linearise_holes(layout: Layout, work: Workspace) -> None:
             put(half.supply, get(half.tangent) - get(half.slope) * excess)
 
     for lane in range(WIDTH):
-        for place in range(work.lanes[lane].holes):
-            hole = work.holes[place]
-            work.entries[hole.entry[lane]].value[lane] += hole.coupling[lane]
-            for side in range(2):
-                half = work.halves[2 * place + side]
-                node = work.nodes[half.node[lane]]
-                node.ground[lane] += half.ground[lane]
-                node.excess[lane] -= half.supply[lane]
+        _condense(layout, work, lane)
+
+
+@inlined
+def _condense(layout: Layout, work: Workspace, lane: int) -> None:
+    """Eliminating a joint ties the pipe's start to the next one, and at last to its end."""
+    nodes, tie = len(layout.elevation), 0.0
+    for place in range(work.lanes[lane].holes):
+        hole, before, after = work.holes[place], work.halves[2 * place], work.halves[2 * place + 1]
+        joint, beyond = work.nodes[before.node[lane]], work.nodes[after.node[lane]]
+        joint.ground[lane] += before.ground[lane]
+        joint.excess[lane] -= before.supply[lane]
+        beyond.ground[lane] += after.ground[lane]
+        beyond.excess[lane] -= after.supply[lane]
+        if before.node[lane] < nodes:
+            tie = hole.coupling[lane]
+        else:
+            start, ground, excess = work.nodes[hole.start[lane]], joint.ground[lane], joint.excess[lane]
+            inverse = 1 / (ground + tie + hole.coupling[lane])
+            hole.back[lane], hole.ahead[lane] = back, ahead = tie * inverse, hole.coupling[lane] * inverse
+            start.ground[lane] += back * ground
+            start.excess[lane] += back * excess
+            beyond.ground[lane] += ahead * ground
+            beyond.excess[lane] += ahead * excess
+            joint.excess[lane], tie = excess * inverse, tie * ahead
+        if after.node[lane] < nodes:
+            work.entries[hole.entry[lane]].value[lane] += tie
+
+
+@inlined
+def _gather_rises(layout: Layout, work: Workspace, lane: int) -> None:
+    """From here on, a half's `supply` is the rise of its node."""
+    for place in range(work.lanes[lane].holes - 1, -1, -1):
+        hole, before, after = work.holes[place], work.halves[2 * place], work.halves[2 * place + 1]
+        joint, beyond = work.nodes[before.node[lane]], work.nodes[after.node[lane]].excess[lane]
+        if before.node[lane] >= len(layout.elevation):
+            start = work.nodes[hole.start[lane]].excess[lane]
+            joint.excess[lane] += hole.back[lane] * start + hole.ahead[lane] * beyond
+            joint.head[lane] += joint.excess[lane]
+        before.supply[lane], after.supply[lane] = joint.excess[lane], beyond
 
 
 @inner
@@ -112,9 +146,7 @@ def step_holes(layout: Layout, work: Workspace) -> None:
     totals, count = work.totals[0], 0
     for lane in range(WIDTH):
         count = max(count, work.lanes[lane].holes)
-        for place in range(2 * work.lanes[lane].holes):
-            half = work.halves[place]
-            half.supply[lane] = work.nodes[half.node[lane]].excess[lane]  # from here on, its node's rise
+        _gather_rises(layout, work, lane)
 
     for place in range(count):
         hole, first, second = work.holes[place], work.halves[2 * place], work.halves[2 * place + 1]

@@ -4,12 +4,12 @@ import numpy as np
 
 from hydrorel.arrays import Floats, Ints
 from hydrorel.epanet import codes
-from hydrorel.hydraulics.damage import OUTLET_MINOR_LOSS
 from hydrorel.hydraulics.native import records
 from hydrorel.hydraulics.native.equipment import Equipment, velocity_head
 from hydrorel.hydraulics.native.ordering import Pattern
 from hydrorel.hydraulics.native.pipes import CREEPING
 from hydrorel.hydraulics.native.records import Layout, Places, Records
+from hydrorel.hydraulics.outlets import OUTLET_MINOR_LOSS
 from hydrorel.hydraulics.settings import flow_tolerance_cfs
 from hydrorel.network.controls import SET
 from hydrorel.network.model import Network, PressureDemand
@@ -24,7 +24,7 @@ _SEEPAGE, _SEEPAGE_PER_DEMAND = 1e-9, 1e-7
 _CRACK = 4.8149766e-6 / 100
 
 
-def lay_out(equipment: Equipment, law: PressureDemand) -> Layout:
+def lay_out(equipment: Equipment, law: PressureDemand, removal_pressure_m: Floats | None) -> Layout:
     network, junctions = equipment.network, len(equipment.network.junction_ids)
     pattern = Pattern.of(len(network.node_ids), network.link_start, network.link_end)
     start, end = pattern.place[network.link_start], pattern.place[network.link_end]
@@ -44,6 +44,8 @@ def lay_out(equipment: Equipment, law: PressureDemand) -> Layout:
     emitters, leakage_at = _emitters(network, bores, pattern.place)
     first_edge, edges = _edges(start[order], end[order], len(pattern.place))
     node_order = np.argsort(pattern.place)
+    removal = np.full(len(node_order), -np.inf)
+    removal[:junctions] = removal_pressure_m
     return Layout(
         law=_LAWS[network.headloss],
         junctions=junctions,
@@ -55,11 +57,13 @@ def lay_out(equipment: Equipment, law: PressureDemand) -> Layout:
         pressure_exponent=float(law.exponent),
         flow_tolerance=flow_tolerance_cfs(network) * FOOT_M**3,
         seepage=min(_SEEPAGE, _SEEPAGE_PER_DEMAND * network.total_demand_m3s),
+        inflow_ceiling=network.inflow_ceiling_m,
         node_order=node_order.astype(np.uint32),
         link_order=order.astype(np.uint32),
         pipe_order=np.searchsorted(network.pipe_links, order[: len(bores)]).astype(np.uint32),
         node_place=pattern.place.astype(np.uint32),
         elevation=network.elevation_m[node_order],
+        removal_pressure=np.empty(0) if removal_pressure_m is None else removal[node_order],
         links=links[order],
         walls=walls[order],
         bores=bores,
@@ -114,7 +118,8 @@ def _bores(network: Network, link_place: Ints) -> Records:
         link=link_place[network.pipe_links],
         area=np.pi / 4 * network.diameter_m**2,
         orifice=network.diameter_m**2 / np.sqrt(velocity_head(network) * OUTLET_MINOR_LOSS),
-        elevation=network.midpoint_elevation_m,
+        start_elevation=network.end_elevations_m[0],
+        end_elevation=network.end_elevations_m[1],
         fixed_leakage=cracks[0],
         growing_leakage=cracks[1],
     )

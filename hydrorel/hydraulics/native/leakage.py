@@ -1,20 +1,20 @@
 """Background leakage, which is two emitters at each end of a pipe.
 
 EPANET gives each end half of a pipe's leakage, or all of it if the other end is no junction. A tank without
-water counts as one, as it does behind its check valves. Damage moves some from the ends to the hole, where it
+water counts as one, as its stand-ins do. Damage moves some from the ends to the hole, where it
 adds fixed + growing * pressure to the outlet's coefficient.
 """
 
 import math
 
 from hydrorel.compiled import inlined, inner
-from hydrorel.hydraulics.native.records import DRAINED, EMPTY, WIDTH, Layout, Workspace, is_wet
+from hydrorel.hydraulics.native.records import DRAINED, WIDTH, Layout, Workspace, is_wet
 
 
 @inlined
 def _is_junction(layout: Layout, work: Workspace, lane: int, node: int) -> bool:
     tank = layout.node_order[node] - layout.junctions
-    return bool(tank < 0 or work.tanks[lane, tank].condition >= EMPTY)
+    return bool(tank < 0 or work.tanks[lane, tank].condition >= DRAINED)
 
 
 @inlined
@@ -29,13 +29,13 @@ def _give(layout: Layout, work: Workspace, lane: int, node: int, pipe: int, shar
 def move_leakage(layout: Layout, work: Workspace, lane: int) -> None:
     """From the even shares of the layout to those of the lane's tanks and damage."""
     for place in range(work.lanes[lane].holes):
+        pipe = work.holes[place].pipe[lane]
+        link = layout.links[layout.bores[pipe].link]
         for side in range(2):
-            node, other = (
-                work.halves[2 * place + side].node[lane],
-                work.halves[2 * place + 1 - side].node[lane],
-            )
-            moved = 0.25 if _is_junction(layout, work, lane, other) else 0.75
-            _give(layout, work, lane, node, work.holes[place].pipe[lane], -moved)
+            half, other = work.halves[2 * place + side], link.start if side else link.end
+            if half.node[lane] < len(layout.elevation):
+                share = 0.5 if _is_junction(layout, work, lane, other) else 1.0
+                _give(layout, work, lane, half.node[lane], pipe, half.length[lane] / 2 - share)
     for number in range(len(layout.tanks)):
         node = layout.tanks[number]
         for edge in range(layout.first_edge[node], layout.first_edge[node + 1]):
@@ -44,7 +44,7 @@ def move_leakage(layout: Layout, work: Workspace, lane: int) -> None:
                 _give(layout, work, lane, layout.edges[edge, 0], layout.pipe_order[link], 0.5)
     for number in range(len(layout.tanks)):
         emitter = layout.leakage_at[layout.tanks[number]]
-        if emitter >= 0 and work.tanks[lane, number].condition != DRAINED:
+        if emitter >= 0 and work.tanks[lane, number].condition < DRAINED:
             work.emitters[emitter].coefficient[lane] = work.emitters[emitter + 1].coefficient[lane] = 0.0
 
 
@@ -57,7 +57,9 @@ def widen_outlets(layout: Layout, work: Workspace) -> None:
             bore, shares = layout.bores[hole.pipe[lane]], 0.0
             for side in range(2):
                 half = work.halves[2 * place + side]
-                share = 0.25 if _is_junction(layout, work, lane, half.node[lane]) else 0.5
+                node = half.node[lane]
+                halved = node < len(layout.elevation) and _is_junction(layout, work, lane, node)
+                share = half.length[lane] * (0.5 if halved else 1.0)
                 shares += share
                 if hole.broken[lane]:
                     pressure = half.orifice[lane] * half.flow[lane] ** 2

@@ -3,9 +3,10 @@
 import math
 
 from hydrorel.compiled import inlined, inner
-from hydrorel.hydraulics.native.gates import gate_hole, gate_switch
+from hydrorel.hydraulics.native.gates import gate_holes, gate_switch
 from hydrorel.hydraulics.native.leakage import move_leakage
 from hydrorel.hydraulics.native.records import (
+    DRAINED,
     SHUT,
     Conditions,
     Layout,
@@ -27,7 +28,8 @@ def load_state(
     row, start, bit = tasks.conditions[state], tasks.start[state], bit_of(state)
     for number in range(len(layout.tanks)):
         tank = work.tanks[lane, number]
-        tank.head, tank.condition, tank.spills = conditions.head[row, number], conditions.tank[row, number], 1
+        tank.head, tank.condition = conditions.head[row, number], conditions.tank[row, number]
+        tank.spills = tank.condition == DRAINED
 
     modes, flows, tanks = conditions.mode[row], starts.flow[start], conditions.tank[row]
     for place in range(len(layout.links)):
@@ -46,9 +48,7 @@ def load_state(
     for node in range(len(layout.elevation)):
         work.nodes[node].head[lane] = heads[layout.node_order[node]]
         if not wet[node] & bit:
-            work.nodes[node].head[lane] = layout.elevation[node]
-            for edge in range(layout.first_edge[node], layout.first_edge[node + 1]):
-                _take_out(layout, work, lane, layout.edges[edge, 1] // 2)
+            dry_out(layout, work, lane, node)
     for number in range(len(layout.tanks)):
         work.nodes[layout.tanks[number]].head[lane] = work.tanks[lane, number].head
     demands, shares = conditions.demand[row], starts.share[start]
@@ -68,10 +68,18 @@ def load_state(
         link = layout.bores[tasks.pipe[damage]].link
         original = layout.link_order[link]
         _take_out(layout, work, lane, link)
-        _open_hole(layout, work, lane, place, tasks.pipe[damage], tasks.opening[damage], flows[original])
-        gate_hole(layout, work, tanks, lane, place, modes[original] == OFF)
+        _open_hole(layout, work, tasks, lane, place, flows[original])
+        work.holes[place].closed[lane] = tasks.valve[damage] and modes[original] == OFF
+    gate_holes(layout, work, tanks, lane)
     if len(layout.emitters):
         move_leakage(layout, work, lane)
+
+
+@inlined
+def dry_out(layout: Layout, work: Workspace, lane: int, node: int) -> None:
+    work.nodes[node].head[lane] = layout.elevation[node]
+    for edge in range(layout.first_edge[node], layout.first_edge[node + 1]):
+        _take_out(layout, work, lane, layout.edges[edge, 1] // 2)
 
 
 @inlined
@@ -83,24 +91,32 @@ def _take_out(layout: Layout, work: Workspace, lane: int, link: int) -> None:
 
 
 @inlined
-def _open_hole(
-    layout: Layout, work: Workspace, lane: int, place: int, pipe: int, opening: float, flow: float
-) -> None:
+def _open_hole(layout: Layout, work: Workspace, tasks: Tasks, lane: int, place: int, flow: float) -> None:
+    damage = tasks.first[work.lanes[lane].state] + place
+    pipe, along, opening = tasks.pipe[damage], tasks.place[damage], tasks.opening[damage]
     hole, bore, broken = work.holes[place], layout.bores[pipe], math.isinf(opening)
     link, wall = layout.links[bore.link], layout.walls[bore.link]
-    hole.used[lane], hole.broken[lane], hole.pipe[lane], hole.entry[lane] = 1, broken, pipe, link.entry
-    hole.resistance[lane], hole.minor_loss[lane] = link.resistance / 2, link.minor_loss / 2
-    hole.typical_gradient[lane], hole.elevation[lane] = link.typical_gradient / 2, bore.elevation
+    hole.used[lane], hole.broken[lane], hole.valve[lane] = 1, broken, tasks.valve[damage]
+    hole.pipe[lane], hole.entry[lane], hole.start[lane] = pipe, link.entry, link.start
+    hole.resistance[lane], hole.minor_loss[lane] = link.resistance, link.minor_loss
+    hole.typical_gradient[lane] = link.typical_gradient
     hole.roughness[lane], hole.laminar_flow[lane] = wall.roughness, wall.laminar_flow
     hole.outlet[lane] = hole.orifice[lane] = orifice = bore.orifice * min(opening, 1.0)
-    middle = (work.nodes[link.start].head[lane] + work.nodes[link.end].head[lane]) / 2
-    outflow = orifice * math.sqrt(max(middle - bore.elevation, 0.0))
-    hole.head[lane], hole.outflow[lane] = (bore.elevation, 0.0) if broken else (middle, outflow)
+    elevation = bore.start_elevation + along * (bore.end_elevation - bore.start_elevation)
+    head = work.nodes[link.start].head[lane] * (1 - along) + work.nodes[link.end].head[lane] * along
+    outflow = orifice * math.sqrt(max(head - elevation, 0.0))
+    hole.elevation[lane] = elevation
+    hole.head[lane], hole.outflow[lane] = (elevation, 0.0) if broken else (head, outflow)
+    work.nodes[len(layout.elevation) + place].head[lane] = head
     for side in range(2):
-        half = work.halves[2 * place + side]
-        half.node[lane] = link.end if side else link.start
+        half, step = work.halves[2 * place + side], 2 * side - 1
+        if 0 <= place + step < work.lanes[lane].holes and tasks.pipe[damage + step] == pipe:
+            half.node[lane] = len(layout.elevation) + place + side
+            half.length[lane] = abs(tasks.place[damage + step] - along) / 2
+        else:
+            half.node[lane], half.length[lane] = (link.end, 1 - along) if side else (link.start, along)
         if broken:
             half.orifice[lane] = 1 / (orifice * orifice)
             half.flow[lane] = min(outflow, _FIRST_BREAK_VELOCITY_MS * bore.area)
         else:
-            half.orifice[lane], half.flow[lane] = 0.0, outflow / 2 + (-flow if side else flow)
+            half.orifice[lane], half.flow[lane] = 0.0, outflow / 2 - step * flow

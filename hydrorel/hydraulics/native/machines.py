@@ -113,7 +113,7 @@ def linearise_machines(layout: Layout, work: Workspace) -> None:
 
         for number in range(len(layout.tanks)):
             tank, node = work.tanks[lane, number], work.nodes[layout.tanks[number]]
-            if tank.condition != DRAINED:
+            if tank.condition < DRAINED:
                 node.ground[lane] = PINNED
             elif tank.spills:
                 node.ground[lane] += STIFF

@@ -14,6 +14,7 @@ from hydrorel.hydraulics.native.machines import linearise_machines
 from hydrorel.hydraulics.native.outflows import linearise_outflows, step_outflows
 from hydrorel.hydraulics.native.pipes import linearise_pipes, step_pipes
 from hydrorel.hydraulics.native.records import WIDTH, Conditions, Layout, Results, Starts, Tasks, Workspace
+from hydrorel.hydraulics.native.removal import remove_negative
 from hydrorel.hydraulics.native.statuses import step_switches, stop_blocked_pumps
 from hydrorel.hydraulics.native.tracing import flood, mark_isolated, open_ways
 from hydrorel.hydraulics.native.unloading import unload_state
@@ -26,6 +27,7 @@ _CHANGE = 1e-3
 _MISFIT, _DRIFT = 4e-4, 4e-4
 # The floor under the pipes' gradients, as a share of the typical ones: in the first trial, and of the last.
 _FIRST_FLOOR, _FADING = 1.0, 0.2
+_FLOOR_AFTER_A_REMOVAL = 0.01
 # Every node's tie to its last head, as a share of a shut link's seepage. It keeps a dry node's pivot above 0.
 _TIE = 1e-6
 
@@ -62,6 +64,7 @@ def solve_states(
             own = work.lanes[lane]
             if own.state < 0 and waiting < len(results.trials):
                 own.state, own.trials, own.settling, totals.floor[lane] = waiting, 0, 0, _FIRST_FLOOR
+                own.spent = 0
                 load_state(layout, work, tasks, conditions, starts, lane)
                 waiting, busy = waiting + 1, busy + 1
 
@@ -87,14 +90,17 @@ def solve_states(
                 continue
             own.trials += 1
             totals.floor[lane] *= _FADING
+            tanks = conditions.tank[tasks.conditions[own.state]]
             done = (
                 _has_converged(layout, work, lane, tightness)
                 and not stop_blocked_pumps(layout, work, lane)
-                and not obey_controls(layout, work, conditions.tank[tasks.conditions[own.state]], lane)
+                and not obey_controls(layout, work, tanks, lane)
             )
-            if done or own.trials == MOST_TRIALS:
+            if done and remove_negative(layout, work, tasks, results, tanks, lane):
+                own.spent, own.trials, totals.floor[lane] = own.spent + own.trials, 0, _FLOOR_AFTER_A_REMOVAL
+            elif done or own.trials == MOST_TRIALS:
                 sound = unload_state(layout, work, tasks, conditions, results, lane) and done
-                results.trials[own.state] = own.trials if sound else -own.trials
+                results.trials[own.state] = (own.spent + own.trials) * (1 if sound else -1)
                 for place in range(own.holes):
                     work.holes[place].used[lane] = 0
                 own.state, own.holes, busy = -1, 0, busy - 1

@@ -1,6 +1,7 @@
 """Water that leaves at junctions: demands, emitters and background leakage.
 
     share of demand = clip((pressure - minimum) / span, 0, 1) ** exponent
+    inflow spilled  = the same share of it, over the last few centimetres above its ceiling
     emitted         = coefficient * max(pressure, 0) ** exponent
 
 Both have corners, at which Newton's method would go round in circles. So a trial follows the chord between
@@ -13,7 +14,9 @@ from hydrorel.hydraulics.native.lanes import (
     Lanes,
     add,
     between,
+    doubles,
     get,
+    least,
     most,
     put,
     root,
@@ -28,6 +31,7 @@ from hydrorel.hydraulics.native.records import Layout, Places, Workspace
 _TINY = 1e-18
 _LEAST_SHARE = 1e-3
 _LEAST_PRESSURE = 1e-6
+_SPILLING_M = 0.05
 
 
 @inlined
@@ -52,26 +56,34 @@ def _pressure(layout: Layout, work: Workspace, node: int) -> Lanes:
 
 
 @inlined
+def _level(layout: Layout, work: Workspace, node: int, demand: Lanes) -> tuple[Lanes, Lanes]:
+    """And its rise per metre."""
+    zero = where(
+        demand < 0.0, doubles(layout.inflow_ceiling), layout.elevation[node] + layout.minimum_pressure
+    )
+    per_metre = where(demand < 0.0, singles(1 / _SPILLING_M), 1 / layout.pressure_span)
+    return singles(get(work.nodes[node].head) - zero) * per_metre, per_metre
+
+
+@inlined
 def _emitted(pressure: Lanes, exponent: float) -> Lanes:
     return where(pressure > 0.0, power(most(pressure, _TINY), exponent), 0.0)
 
 
 @inner
 def linearise_outflows(layout: Layout, work: Workspace, tapped: Places) -> None:
-    exponent, per_metre = layout.pressure_exponent, 1 / layout.pressure_span
+    exponent = layout.pressure_exponent
     for place in range(len(tapped)):
         tap, node = work.taps[place], work.nodes[tapped[place]]
-        level = (_pressure(layout, work, tapped[place]) - layout.minimum_pressure) * per_metre
+        level, per_metre = _level(layout, work, tapped[place], get(tap.demand))
         demand, share, due = get(tap.demand), get(tap.share), _share_due(layout, level)
         middle = most((share + due) * 0.5, _LEAST_SHARE)
         gradient = (middle if exponent == 0.5 else power(middle, 1 / exponent - 1)) * (1 / exponent)
         slope = chord(due - share, gradient, level - between(level, 0.0, 1.0)) * per_metre
-        # An inflow does not depend on the pressure.
-        slope, due = where(demand > 0.0, slope, 0.0), where(demand > 0.0, due, 1.0)
         put(tap.slope, slope)
         put(tap.due, due)
-        add(node.ground, slope * demand)
-        subtract(node.excess, due * demand)
+        add(node.ground, slope * size(demand))
+        subtract(node.excess, due * size(demand) + least(demand, 0.0))
 
     for place in range(len(layout.emitters)):
         emitter, lanes = layout.emitters[place], work.emitters[place]
@@ -89,12 +101,12 @@ def linearise_outflows(layout: Layout, work: Workspace, tapped: Places) -> None:
 @inner
 def step_outflows(layout: Layout, work: Workspace, tapped: Places) -> None:
     """An emitter's lanes hold its flow over its coefficient."""
-    misfit, per_metre = singles(0.0), 1 / layout.pressure_span
+    misfit = singles(0.0)
     for place in range(len(tapped)):
         tap, rise = work.taps[place], singles(get(work.nodes[tapped[place]].excess))
-        level = (_pressure(layout, work, tapped[place]) - layout.minimum_pressure) * per_metre
+        level, _ = _level(layout, work, tapped[place], get(tap.demand))
         share, due = get(tap.due) + get(tap.slope) * rise, _share_due(layout, level)
-        misfit = misfit + size(share - due) * most(get(tap.demand), 0.0)
+        misfit = misfit + size(share - due) * size(get(tap.demand))
         put(tap.share, between(share, 0.0, 1.0))
         put(tap.due, due)
 

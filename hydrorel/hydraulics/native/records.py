@@ -22,11 +22,12 @@ Words = NDArray[np.uint64]
 Codes = NDArray[np.int8]
 
 HAZEN_WILLIAMS, DARCY_WEISBACH, CHEZY_MANNING = range(3)
-PIPE, CHECK_VALVE, CURVE_PUMP, TABLE_PUMP, POWER_PUMP, PRV, PSV, PBV, FCV, THROTTLE, GPV = range(11)
+PIPE, CHECK_VALVE, CURVE_PUMP, TABLE_PUMP, POWER_PUMP, PRV, PSV, PBV, FCV, THROTTLE, GPV, PORT = range(12)
 # What the hydraulics have made of a switch.
 SHUT, OPEN, ACTIVE = range(3)
-# A reservoir is always FREE. A FULL tank takes no water, and an EMPTY one gives none.
-FREE, FULL, EMPTY, DRAINED = range(4)
+# A reservoir is always FREE, and a FULL tank takes no water. A DRAINED one spills what rises to its lowest
+# level, and its ports are then PASSING, as any junction is: see `ports`.
+FREE, FULL, DRAINED, PASSING = range(4)
 
 
 def _record(numbers: str = "", places: str = "") -> Any:
@@ -47,7 +48,7 @@ LINK = np.dtype(
 )
 WALL = _record("roughness laminar_flow")  # for Darcy-Weisbach: e / 3.7 D, and the flow at Re 2,000
 # `orifice` is a full-bore outlet's flow under 1 m. The leakage is for the whole length: see `emitters`.
-BORE = _record("area orifice elevation fixed_leakage growing_leakage", "link")
+BORE = _record("area orifice start_elevation end_elevation fixed_leakage growing_leakage", "link")
 # A pump adds shutoff - coefficient * flow ** exponent, or coefficient / flow, or what its points give.
 SWITCH = _record("shutoff coefficient exponent", "kind first_point points controlled")
 CONTROL = _record("head setting", "node link above mode")
@@ -65,12 +66,14 @@ class Layout(NamedTuple):
     pressure_exponent: float
     flow_tolerance: float  # a smaller backflow shuts nothing
     seepage: float  # a shut link's conductance
+    inflow_ceiling: float
     # The model's place of each node, link and pipe here; and the place here of each of its nodes.
     node_order: Places
     link_order: Places
     pipe_order: Places
     node_place: Places
     elevation: Floats
+    removal_pressure: Floats  # by node: it is taken out below this. Empty if none ever is
     links: Records
     walls: Records
     bores: Records  # by pipe, in the model's order
@@ -118,11 +121,13 @@ class Starts(NamedTuple):
 
 
 class Tasks(NamedTuple):
-    """State s has the damage at first[s]:first[s + 1] of `pipe` and `opening`."""
+    """State s has the damage at first[s]:first[s + 1] of the next four, as in `Holes`."""
 
     first: Ints
     pipe: Ints
-    opening: Floats  # a leak's area over the bore's, or infinite for a break
+    place: Floats
+    opening: Floats
+    valve: Flags
     conditions: Ints
     start: Ints
     tapped: Places  # the nodes that have a demand under any of the conditions
@@ -148,6 +153,7 @@ class Results(NamedTuple):
     trials: Ints  # negative for a state that has no sound solution
     kept: Starts  # a row per state, or none
     shut: Flags  # by row of `kept` and link: as in `Solutions`
+    removed: Flags  # by row of `kept` and junction
 
 
 # `excess` is a node's net inflow, until elimination leaves the rise of its head there. `ground` is its
@@ -157,16 +163,18 @@ TAP_LANES = _lanes(singles="demand share due slope")
 LINK_LANES = _lanes("flow", "slope loss_per_flow")
 ENTRY_LANES = _lanes("value")
 EMITTER_LANES = _lanes("coefficient", "flow due slope")
-# A hole is the middle of a damaged pipe. Each half's flow counts towards it.
+# A hole is a leak or a break. It has a half on either side, whose flow counts towards it.
 HOLE_LANES = _lanes(
-    "elevation head inverse coupling excess",
-    "used broken resistance minor_loss typical_gradient roughness laminar_flow "
+    "elevation head inverse coupling excess back ahead",
+    "used broken valve closed resistance minor_loss typical_gradient roughness laminar_flow "
     "outlet orifice outflow due slope",
-    "pipe entry",
+    "pipe entry start",
 )
-HALF_LANES = _lanes("head flow tangent slope ground supply", "lowest highest orifice barred", "node")
+HALF_LANES = _lanes("head flow tangent slope ground supply", "length lowest highest orifice barred", "node")
 LANE_TOTALS = _lanes(singles="floor drift change traffic misfit")
-LANE = np.dtype([(name, "i8") for name in ("state", "holes", "trials", "switched", "settling")], align=True)
+LANE = np.dtype(
+    [(name, "i8") for name in ("state", "holes", "trials", "spent", "switched", "settling")], align=True
+)
 SWITCH_STATE = np.dtype(
     [(name, "f8") for name in ("setting", "slope", "loss")]
     + [(name, "i1") for name in ("present", "mode", "status", "forwards", "backwards")],
@@ -176,7 +184,7 @@ TANK_STATE = _record("head", "condition spills")
 
 
 class Workspace(NamedTuple):
-    nodes: Records
+    nodes: Records  # and after them, for each hole, the joint before it
     taps: Records
     links: Records
     entries: Records
@@ -196,12 +204,13 @@ class Workspace(NamedTuple):
     # For one lane at a time:
     queue: Places
     marks: NDArray[np.uint8]
+    surplus: Floats
 
     @classmethod
     def of(cls, layout: Layout, states: int, taps: int, holes: int) -> "Workspace":
         nodes, links, blocks = len(layout.elevation), len(layout.links), -(-states // 64)
         return cls(
-            nodes=_aligned(nodes, NODE_LANES),
+            nodes=_aligned(nodes + holes, NODE_LANES),
             taps=_aligned(taps, TAP_LANES),
             links=_aligned(links, LINK_LANES),
             entries=_aligned(len(layout.rows), ENTRY_LANES),
@@ -217,7 +226,8 @@ class Workspace(NamedTuple):
             wet=np.zeros((blocks, nodes), np.uint64),
             ways=np.zeros((blocks, 2 * links), np.uint64),
             queue=np.zeros(nodes + 1, np.uint32),
-            marks=np.zeros(nodes, np.uint8),
+            marks=np.zeros(nodes + holes, np.uint8),
+            surplus=np.zeros(nodes + holes),
         )
 
 

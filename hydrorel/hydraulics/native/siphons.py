@@ -2,12 +2,12 @@
 
 from hydrorel.compiled import inner
 from hydrorel.hydraulics.checks import NEGATIVE_PRESSURE_M, TRICKLE
-from hydrorel.hydraulics.native.records import DRAINED, Layout, Results, Workspace
+from hydrorel.hydraulics.native.records import Layout, Results, Workspace
 
 
 @inner
 def relies_on_negative_pressure(layout: Layout, work: Workspace, results: Results, lane: int) -> bool:
-    """From the state's row, which holds each junction's share of its demand where its delivery will stand."""
+    """From the state's row, which for now holds shares of the demands, negative for an inflow."""
     values, queue, seen = results.values[work.lanes[lane].state], work.queue, work.marks
     pressures, shares = values[results.columns.pressure :], values[results.columns.delivered :]
     reached = 0
@@ -16,16 +16,16 @@ def relies_on_negative_pressure(layout: Layout, work: Workspace, results: Result
         queue[reached], seen[node] = node, negative
         reached += negative
     for number in range(len(layout.tanks)):
-        node = layout.tanks[number]
-        negative = work.nodes[node].head[lane] - layout.elevation[node] < NEGATIVE_PRESSURE_M
-        queue[reached], seen[node] = node, negative and work.tanks[lane, number].condition == DRAINED
-        reached += seen[node]
+        seen[layout.tanks[number]] = 0
 
-    for place in range(work.lanes[lane].holes):
-        # What passes both halves: nothing does if both flow towards the hole.
-        first, second = work.halves[2 * place].flow[lane], -work.halves[2 * place + 1].flow[lane]
-        through = (first if abs(first) < abs(second) else second) if first * second > 0 else 0.0
-        work.links[layout.bores[work.holes[place].pipe[lane]].link].flow[lane] = through
+    first = 0.0
+    for place in range(2 * work.lanes[lane].holes):
+        half = work.halves[place]
+        if half.node[lane] < len(layout.elevation):
+            # What passes the whole pipe: nothing does if both its ends flow inwards.
+            first, last = (first, -half.flow[lane]) if place % 2 else (half.flow[lane], 0.0)
+            through = (first if abs(first) < abs(last) else last) if first * last > 0 else 0.0
+            work.links[layout.bores[work.holes[place // 2].pipe[lane]].link].flow[lane] = through
     done, trickle = 0, TRICKLE * layout.total_demand
     while done < reached:
         node = queue[done]

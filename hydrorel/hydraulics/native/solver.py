@@ -6,9 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from hydrorel.arrays import Floats, Ints, States
+from hydrorel.arrays import Ints
 from hydrorel.compiled import announcing
-from hydrorel.hydraulics.damage import BREAK
+from hydrorel.hydraulics.checks import FORCED_PRESSURE_M
+from hydrorel.hydraulics.damage import DamageModel
+from hydrorel.hydraulics.holes import Holes
 from hydrorel.hydraulics.native.conditions import conditions_under
 from hydrorel.hydraulics.native.equipment import Equipment
 from hydrorel.hydraulics.native.layout import lay_out
@@ -25,9 +27,11 @@ from hydrorel.hydraulics.native.records import (
     Workspace,
 )
 from hydrorel.hydraulics.quantities import columns_of
+from hydrorel.hydraulics.removal import removal_pressures_m
 from hydrorel.hydraulics.settings import HydraulicSettings
 from hydrorel.hydraulics.solutions import Solutions
-from hydrorel.network.model import Network
+from hydrorel.hydraulics.solver import spared_junctions
+from hydrorel.network.model import Network, PressureDemand
 from hydrorel.network.outages import Outage
 
 _COMPILING = (
@@ -35,15 +39,8 @@ _COMPILING = (
 )
 # Every state starts from the intact solution, so that is worth getting right.
 _INTACT_TIGHTNESS = 100.0
-
-
-@dataclass(frozen=True)
-class Damage:
-    """Of several states: state s has that at first[s]:first[s + 1] of the other two."""
-
-    first: Ints
-    pipe: Ints
-    opening: Floats  # a leak's area over the bore's, or infinite for a break
+# Demand-driven, but for a demand that could only be met through a shut link.
+_FULL_DEMAND = PressureDemand(4 * FORCED_PRESSURE_M, 2 * FORCED_PRESSURE_M, 0.5)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,33 +49,25 @@ class NativeSolver:
 
     equipment: Equipment
     layout: Layout
-    leak_ratio: float
     intact: Starts
 
     @classmethod
     def of(cls, network: Network, settings: HydraulicSettings, intact: Solutions | None) -> "NativeSolver":
         """`intact` is EPANET's solution. Starting there keeps to its answer, where there are two."""
-        equipment = Equipment.of(network)
-        layout = lay_out(equipment, settings.pressure_demand)
-        start = Starts.blank(layout, 1)
-        start.status[0] = OPEN
-        if intact is not None:
-            start.head[0, : layout.junctions] = intact.pressure_m[0] + network.elevation_m[: layout.junctions]
-            start.share[0] = intact.delivered_m3s[0] / np.where(network.consumers, network.demand_m3s, np.inf)
-            start.flow[0], start.status[0] = intact.link_flow_m3s[0], np.where(intact.shut[0], SHUT, OPEN)
-        solver = cls(equipment, layout, settings.leak_ratio, start)
-        no_damage = solver.damage(np.zeros((1, len(network.pipe_ids)), np.uint8))
+        equipment, limits_m = Equipment.of(network), None
+        if settings.removes:
+            limits_m = removal_pressures_m(network, spared_junctions(network, settings))
+        layout = lay_out(
+            equipment, _FULL_DEMAND if settings.demand_driven else settings.pressure_demand, limits_m
+        )
+        solver = cls(equipment, layout, _start_from(intact, network, layout))
+        damage = DamageModel.of(network, settings)
         with announcing(_COMPILING):
             for tightness in (_INTACT_TIGHTNESS, 1.0):
-                results = solver.solve(no_damage, keep=True, tightness=tightness)
+                results = solver.solve(damage.holes(damage.no_damage()), keep=True, tightness=tightness)
                 if results.trials[0] > 0:
                     return replace(solver, intact=results.kept)
         return solver
-
-    def damage(self, states: States) -> Damage:
-        rows, pipes = np.divmod(np.flatnonzero(states != 0), states.shape[1])
-        opening = np.where(states[rows, pipes] == BREAK, np.inf, self.leak_ratio**2)
-        return Damage(np.searchsorted(rows, np.arange(len(states) + 1)), pipes, opening)
 
     @cached_property
     def usual_conditions(self) -> Conditions:
@@ -96,7 +85,7 @@ class NativeSolver:
 
     def solve(
         self,
-        damage: Damage,
+        holes: Holes,
         conditions: tuple[Conditions, Ints] | None = None,
         starts: tuple[Starts, Ints] | None = None,
         *,
@@ -105,11 +94,11 @@ class NativeSolver:
         tightness: float = 1.0,
     ) -> Results:
         """Conditions and starts are tables, with each state's row. `keep` gives each solution as a start."""
-        layout, count = self.layout, len(damage.first) - 1
+        layout, count = self.layout, len(holes)
         table, rows = conditions or (self.usual_conditions, np.zeros(count, np.int64))
         start_table, start_rows = starts or (self.intact, np.zeros(count, np.int64))
         tapped = np.sort(layout.node_place[np.flatnonzero(table.demand.any(axis=0))])
-        columns, kept = columns_of(self.equipment.network), count if keep else 0
+        columns, kept = columns_of(self.equipment.model), count if keep else 0
         results = Results(
             columns=Columns(*(columns[name].start for name in Columns._fields)),
             served_share=float(served_share),
@@ -117,18 +106,20 @@ class NativeSolver:
             trials=np.zeros(count, np.int64),
             kept=Starts.blank(layout, kept),
             shut=np.zeros((kept, len(layout.links)), bool),
+            removed=np.zeros((kept, layout.junctions), bool),
         )
-        work = Workspace.of(layout, count, len(tapped), int(np.diff(damage.first).max()))
-        tasks = Tasks(damage.first, damage.pipe, damage.opening, rows, start_rows, tapped)
+        work = Workspace.of(layout, count, len(tapped), int(np.diff(holes.first).max()))
+        tasks = Tasks(
+            holes.first, holes.pipe, holes.place, holes.opening, holes.valve, rows, start_rows, tapped
+        )
         solve_states(layout, work, tasks, table, start_table, results, tightness)
         return results
 
-    def solutions(self, states: States, outage: Outage) -> Solutions:
-        network = self.equipment.network
-        damage, conditions = self.damage(states), self.conditions([outage] * len(states))
-        results = self.solve(damage, conditions, keep=True)
+    def solutions(self, holes: Holes, outages: Sequence[Outage]) -> Solutions:
+        network = self.equipment.model
+        results = self.solve(holes, self.conditions(outages), keep=True)
         value = {name: results.values[:, span] for name, span in columns_of(network).items()}
-        no_tangents = np.full((len(states), len(network.power_pumps.links)), np.nan)
+        no_tangents = np.full((len(holes), len(network.power_pumps.links)), np.nan)
         return Solutions(
             attempt=np.where(results.trials > 0, 0, -1),
             pump_flows_m3s=no_tangents,
@@ -140,6 +131,22 @@ class NativeSolver:
             delivered_m3s=value["delivered"],
             pressure_m=value["pressure"],
             isolated=value["isolated"] > 0,
-            link_flow_m3s=results.kept.flow,
-            shut=results.shut,
+            removed=results.removed,
+            to_remove=np.zeros_like(results.removed),
+            link_flow_m3s=results.kept.flow[:, : len(network.link_ids)],
+            shut=results.shut[:, : len(network.link_ids)],
         )
+
+
+def _start_from(intact: Solutions | None, network: Network, layout: Layout) -> Starts:
+    start, demand = Starts.blank(layout, 1), network.demand_m3s
+    start.status[0] = OPEN
+    if intact is not None:
+        links = slice(len(network.link_ids))
+        start.head[0, : len(demand)] = intact.pressure_m[0] + network.elevation_m[: len(demand)]
+        start.share[0] = (intact.delivered_m3s[0] - np.minimum(demand, 0)) / np.where(
+            demand, np.abs(demand), 1
+        )
+        start.flow[0, links] = intact.link_flow_m3s[0]
+        start.status[0, links] = np.where(intact.shut[0], SHUT, OPEN)
+    return start

@@ -11,6 +11,8 @@ from hydrorel.hydraulics.native.records import (
     DRAINED,
     FCV,
     OPEN,
+    PBV,
+    PORT,
     POWER_PUMP,
     PRV,
     PSV,
@@ -46,6 +48,23 @@ def _regulator(kind: int, state: Record, up: float, down: float, open_loss: floa
     return SHUT
 
 
+@inlined
+def _port(state: Record, flow: float, up: float, down: float, tolerance: float) -> tuple[int, float]:
+    """A sustaining valve that also lets water back."""
+    level = state.setting
+    if state.status == OPEN:
+        return (ACTIVE if flow > tolerance and up < level - HEAD_TOLERANCE else OPEN), flow
+    if state.status == ACTIVE:
+        if down > level + HEAD_TOLERANCE:
+            return OPEN, flow
+        return (SHUT, 0.0) if flow < -tolerance else (ACTIVE, flow)
+    if down > up + HEAD_TOLERANCE:
+        return OPEN, 0.0
+    if up > level + HEAD_TOLERANCE:
+        return (OPEN if down > level else ACTIVE), 0.0
+    return SHUT, 0.0
+
+
 @inner
 def _next_status(
     link: Record, switch: Record, state: Record, flow: float, up: float, down: float, tolerance: float
@@ -53,6 +72,8 @@ def _next_status(
     """And the flow to go on with."""
     kind, status, setting, drop = switch.kind, state.status, state.setting, up - down
     regulates = state.mode == SET and (kind == PRV or kind == PSV)
+    if kind == PORT:
+        return _port(state, flow, up, down, tolerance)
     if status != SHUT:
         if flow < -tolerance and (regulates or not state.backwards) and kind != POWER_PUMP:
             return SHUT, 0.0
@@ -65,13 +86,13 @@ def _next_status(
             return (OPEN if drop < link.minor_loss * flow * flow - HEAD_TOLERANCE else ACTIVE), flow
         return (ACTIVE, setting) if flow > setting + tolerance else (OPEN, flow)
     if status != SHUT:
-        # EPANET stops a pump above the first point of its curve, even if that is not at zero flow.
-        too_high = kind == TABLE_PUMP and switch.shutoff * setting * setting + drop < -HEAD_TOLERANCE
-        return (SHUT, 0.0) if too_high and flow > tolerance else (OPEN, flow)
+        return OPEN, flow
     if kind == POWER_PUMP:
         return OPEN, switch.coefficient * setting**3 / min(max(-drop, _USUAL_LIFT), HIGHEST_LIFT)
     if kind == CURVE_PUMP or kind == TABLE_PUMP:
         return (OPEN if switch.shutoff * setting * setting + drop > HEAD_TOLERANCE else SHUT), 0.0
+    if kind == PBV and state.mode == SET:
+        drop -= setting
     if (drop > HEAD_TOLERANCE and state.forwards) or (drop < -HEAD_TOLERANCE and state.backwards):
         return OPEN, 0.0
     return SHUT, 0.0

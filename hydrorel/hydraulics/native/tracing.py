@@ -103,7 +103,7 @@ def mark_isolated(
         met = unmet = 0.0
         for junction in range(layout.junctions):
             dry, demand = not wet[layout.node_place[junction]] & bit, demands[junction]
-            share = 0.0 if dry else 1.0 if demand < 0 else delivered[junction]
+            share = 0.0 if dry else abs(delivered[junction])
             isolated[junction], pressures[junction] = dry, 0.0 if dry else pressures[junction]
             delivered[junction], served[junction] = (
                 share * demand,

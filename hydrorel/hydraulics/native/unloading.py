@@ -1,12 +1,10 @@
 """Taking a converged state out of its lane: tracing it, checking it, and writing its row of values."""
 
 from hydrorel.compiled import inlined, inner
-from hydrorel.hydraulics.checks import LARGEST_DELIVERY_ERROR, LARGEST_IMBALANCE, NEGATIVE_PRESSURE_M
-from hydrorel.hydraulics.native.machines import STIFF
+from hydrorel.hydraulics.checks import NEGATIVE_PRESSURE_M
 from hydrorel.hydraulics.native.pipes import HEAD_TOLERANCE
 from hydrorel.hydraulics.native.records import (
     CHECK_VALVE,
-    DRAINED,
     OPEN,
     PRV,
     PSV,
@@ -18,6 +16,7 @@ from hydrorel.hydraulics.native.records import (
     Workspace,
 )
 from hydrorel.hydraulics.native.siphons import relies_on_negative_pressure
+from hydrorel.hydraulics.native.soundness import is_sound, water_lost
 from hydrorel.hydraulics.native.tracing import close_link
 from hydrorel.network.controls import OFF
 
@@ -30,69 +29,35 @@ def unload_state(
     state = work.lanes[lane].state
     values, columns = results.values[state], results.columns
     flows, shares, pressures = values[columns.flow :], values[columns.delivered :], values[columns.pressure :]
-    lost, balance = _outflows(layout, work, lane)
+    values[columns.water_lost] = lost = water_lost(work, lane)
+    sound = is_sound(layout, work, tasks, lane, lost)
     _close_ways(layout, work, lane)
     for place in range(layout.first_machine):
         flows[layout.pipe_order[place]] = work.links[place].flow[lane]
-    for place in range(work.lanes[lane].holes):
+    for place in range(work.lanes[lane].holes - 1, -1, -1):  # a pipe's first comes last
         flows[work.holes[place].pipe[lane]] = work.halves[2 * place].flow[lane]
     for junction in range(layout.junctions):
         shares[junction] = 0.0
     lowest = 0.0
-    for node in range(len(work.nodes)):
+    for node in range(len(layout.elevation)):
         junction, pressure = layout.node_order[node], work.nodes[node].head[lane] - layout.elevation[node]
         lowest = min(lowest, pressure)
         if junction < layout.junctions:
             pressures[junction] = pressure
 
-    misfit = 0.0
     for place in range(len(tasks.tapped)):
         tap = work.taps[place]
         demand, share, due = tap.demand[lane], tap.share[lane], tap.due[lane]
-        balance -= share * demand
-        misfit += abs(share - due) * max(demand, 0.0)
         # At either end of the curve the pressure says it exactly.
-        shares[layout.node_order[tasks.tapped[place]]] = (share if 0 < due < 1 else due) * (demand > 0)
+        share = share if 0 < due < 1 else due
+        shares[layout.node_order[tasks.tapped[place]]] = share - 1 if demand < 0 else share * (demand > 0)
 
     if len(results.shut):
         _keep(layout, work, tasks, conditions, results, lane)
-    values[columns.water_lost] = lost
     values[columns.negative_pressure] = lowest < NEGATIVE_PRESSURE_M and relies_on_negative_pressure(
         layout, work, results, lane
     )
-    total = layout.total_demand
-    return bool(
-        misfit <= LARGEST_DELIVERY_ERROR * total and abs(balance) <= LARGEST_IMBALANCE * (total + lost)
-    )
-
-
-@inlined
-def _outflows(layout: Layout, work: Workspace, lane: int) -> tuple[float, float]:
-    """The water lost through damage, and what is left for the demands of all that the sources give."""
-    lost = left = 0.0
-    for number in range(len(layout.tanks)):
-        tank, node = work.tanks[lane, number], layout.tanks[number]
-        if tank.condition == DRAINED:
-            left -= STIFF * (work.nodes[node].head[lane] - tank.head) * tank.spills
-            continue
-        for edge in range(layout.first_edge[node], layout.first_edge[node + 1]):
-            way = layout.edges[edge, 1]
-            left += work.links[way // 2].flow[lane] * (1 - 2 * (way % 2))
-    for place in range(len(layout.emitters)):
-        left -= work.emitters[place].flow[lane] * work.emitters[place].coefficient[lane]
-    for place in range(work.lanes[lane].holes):
-        hole = work.holes[place]
-        left -= hole.outflow[lane]
-        lost += hole.outflow[lane] * hole.outlet[lane] / hole.orifice[lane]
-        for side in range(2):
-            half = work.halves[2 * place + side]
-            tank = layout.node_order[half.node[lane]] - layout.junctions
-            if tank >= 0 and work.tanks[lane, tank].condition != DRAINED:
-                left += half.flow[lane]
-            if hole.broken[lane]:
-                left -= half.flow[lane]
-                lost += half.flow[lane] * hole.outlet[lane] * half.orifice[lane] ** 0.5
-    return lost, left
+    return sound
 
 
 @inlined
@@ -132,6 +97,6 @@ def _keep(
             )
         kept.flow[state, original], kept.status[state, original] = work.links[place].flow[lane], status
         results.shut[state, original] = shut
-    for place in range(work.lanes[lane].holes):
+    for place in range(work.lanes[lane].holes - 1, -1, -1):
         original = layout.link_order[layout.bores[work.holes[place].pipe[lane]].link]
         kept.flow[state, original] = work.halves[2 * place].flow[lane]

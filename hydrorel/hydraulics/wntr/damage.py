@@ -3,26 +3,26 @@
 import copy
 import tempfile
 import warnings
+from collections.abc import Iterable
 from pathlib import Path
 
-from wntr.network import WaterNetworkModel
+from wntr.network import LinkStatus, WaterNetworkModel
 
-from hydrorel.arrays import States
 from hydrorel.errors import InputError
-from hydrorel.hydraulics.damage import OUTLET_LENGTH_M, OUTLET_MINOR_LOSS, damage_sites
+from hydrorel.hydraulics.outlets import OUTLET_LENGTH_M, OUTLET_MINOR_LOSS, NamedSite
 from hydrorel.hydraulics.settings import ATTEMPTS, Attempt, HydraulicSettings
 from hydrorel.network.differences import first_difference
-from hydrorel.network.drawing import halve_path
+from hydrorel.network.drawing import cut_path
 from hydrorel.network.model import Network
 from hydrorel.network.opening import without_hydraulics_file
 from hydrorel.network.reading.wntr_model import inp_text_of
 
 
 def intact_model(network: Network, settings: HydraulicSettings) -> WaterNetworkModel:
-    """One pressure-driven steady state. Refused unless WNTR holds the very network that EPANET read."""
+    """One steady state. Refused unless WNTR holds the very network that EPANET read."""
     model = _read_faithfully(network)
     law, options = settings.pressure_demand, model.options.hydraulic
-    options.demand_model = "PDA"
+    options.demand_model = "DDA" if settings.demand_driven else "PDA"
     options.minimum_pressure, options.required_pressure = law.minimum_m, law.required_m
     options.pressure_exponent = law.exponent
     model.options.time.duration = model.options.time.report_start = 0
@@ -45,36 +45,47 @@ def set_attempt(model: WaterNetworkModel, network: Network, attempt: Attempt) ->
 
 
 def damaged_model(
-    intact: WaterNetworkModel, network: Network, state: States, leak_ratio: float
+    intact: WaterNetworkModel, network: Network, sites: list[NamedSite], shut_links: Iterable[int] = ()
 ) -> WaterNetworkModel:
     model = copy.deepcopy(intact)
+    for link in shut_links:
+        model.get_link(network.link_tokens[link].decode(network.encoding)).initial_status = LinkStatus.Closed
+    for site in sites:
+        _damage(model, network, site)
+    return model
+
+
+def _damage(model: WaterNetworkModel, network: Network, site: NamedSite) -> None:
     # WNTR holds a Darcy-Weisbach roughness in metres, where a file has thousandths of its unit of length.
     roughness_unit = network.units.length_m / 1000 if network.headloss == "D-W" else 1
-    for site in damage_sites(network, state, leak_ratio):
-        pipe = model.get_link(network.link_tokens[network.pipe_links[site.pipe]].decode(network.encoding))
-        elevation_m = float(network.midpoint_elevation_m[site.pipe])
-        before, midpoint, after = halve_path(
-            [pipe.start_node.coordinates, *pipe.vertices, pipe.end_node.coordinates]
+    pipe = model.get_link(network.link_tokens[network.pipe_links[site.pipe]].decode(network.encoding))
+    start, end = pipe.start_node, pipe.end_node
+    points, vertices = cut_path([start.coordinates, *pipe.vertices, end.coordinates], site.places)
+    for outlet, point in zip(site.outlets, points, strict=True):
+        model.add_junction(outlet.junction, elevation=outlet.elevation_m, coordinates=point)
+        model.add_reservoir(outlet.reservoir, base_head=outlet.elevation_m, coordinates=point)
+        model.add_pipe(
+            outlet.pipe,
+            outlet.junction,
+            outlet.reservoir,
+            length=OUTLET_LENGTH_M,
+            diameter=outlet.diameter_m,
+            roughness=network.smooth_roughness * roughness_unit,
+            minor_loss=OUTLET_MINOR_LOSS,
+            check_valve=True,
         )
-        for outlet in site.outlets:
-            model.add_junction(outlet.junction, elevation=elevation_m, coordinates=midpoint)
-            model.add_reservoir(outlet.reservoir, base_head=elevation_m, coordinates=midpoint)
-            model.add_pipe(
-                outlet.pipe,
-                outlet.junction,
-                outlet.reservoir,
-                length=OUTLET_LENGTH_M,
-                diameter=outlet.diameter_m,
-                roughness=network.smooth_roughness * roughness_unit,
-                minor_loss=OUTLET_MINOR_LOSS,
-                check_valve=True,
-            )
-        pipe.length, pipe.minor_loss, pipe.vertices = pipe.length / 2, pipe.minor_loss / 2, before
-        ends = site.outlets[-1].junction, pipe.end_node_name
-        model.add_pipe(site.second_half, *ends, pipe.length, pipe.diameter, pipe.roughness, pipe.minor_loss)
-        model.get_link(site.second_half).vertices = after
-        pipe.end_node = model.get_node(site.outlets[0].junction)
-    return model
+    length, diameter, minor_loss = pipe.length, pipe.diameter, pipe.minor_loss
+    for piece in site.pieces:
+        ends = piece.start or start.name, piece.end or end.name
+        if piece.name:
+            model.add_pipe(piece.name, *ends, roughness=pipe.roughness)
+        else:
+            pipe.start_node, pipe.end_node = map(model.get_node, ends)
+        link = model.get_link(piece.name or pipe.name)
+        link.length, link.minor_loss = piece.share * length, piece.share * minor_loss
+        link.diameter, link.vertices = piece.width * diameter, vertices[piece.number]
+        if piece.shut:
+            link.initial_status = LinkStatus.Closed
 
 
 def _read_faithfully(network: Network) -> WaterNetworkModel:

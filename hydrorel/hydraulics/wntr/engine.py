@@ -11,11 +11,11 @@ from wntr.epanet.io import BinFile
 from wntr.network import WaterNetworkModel
 from wntr.sim import EpanetSimulator, SimulationResults
 
-from hydrorel.arrays import Floats, States
+from hydrorel.arrays import Floats
 from hydrorel.epanet import codes
-from hydrorel.epanet.project import PARSER_LOCK
-from hydrorel.hydraulics.damage import LEAK, damage_sites
-from hydrorel.hydraulics.engine import STUCK_VALVE_HEAD_M, RawSolutions, through_flow
+from hydrorel.epanet.parsing import parsing
+from hydrorel.hydraulics.engine import STUCK_VALVE_HEAD_M, RawSolutions, Tasks
+from hydrorel.hydraulics.outlets import NamedSite, named_sites
 from hydrorel.hydraulics.settings import Attempt, HydraulicSettings
 from hydrorel.hydraulics.wntr.damage import damaged_model, intact_model, set_attempt, wntr_names
 from hydrorel.network.model import Network
@@ -24,24 +24,26 @@ from hydrorel.network.model import Network
 class WntrEngine:
     def __init__(self, network: Network, settings: HydraulicSettings) -> None:
         self._network = network
-        self._leak_ratio = settings.leak_ratio
         self._intact = intact_model(network, settings)
-        self._junctions = wntr_names(network, network.node_tokens[: len(network.junction_ids)])
+        self._nodes = wntr_names(network, network.node_tokens)
+        self._junctions = self._nodes[: len(network.junction_ids)]
         self._links = wntr_names(network, network.link_tokens)
 
-    def solve(self, states: States, attempt: Attempt, tangents_m: Floats | None = None) -> RawSolutions:
-        raw = RawSolutions.blank(self._network, len(states))
-        for row, state in enumerate(states):
+    def solve(self, tasks: Tasks, attempt: Attempt, tangents_m: Floats | None = None) -> RawSolutions:
+        raw = RawSolutions.blank(self._network, len(tasks.holes))
+        for row, unnamed in enumerate(tasks.holes.sites()):
+            sites = named_sites(self._network, unnamed)
             # Copying a model takes longer than running it, and `set_attempt` leaves no trace on the next.
-            changes = state.any() or tangents_m is not None or len(self._network.emitters.junctions)
+            changes = sites or tangents_m is not None or len(self._network.emitters.junctions)
             model = self._intact
             if changes:
-                model = damaged_model(model, self._network, state, self._leak_ratio)
+                model = damaged_model(model, self._network, sites)
             set_attempt(model, self._network, attempt)
             if tangents_m is not None:
                 self._set_tangents(model, tangents_m[row])
             if results := _run_without_emitter_backflow(model):
-                self._read(raw, row, state, model, results)
+                raw.converged[row] = results.converged and not _has_stuck_check_valve(model, results)
+                self._read(raw, row, sites, results)
         return raw
 
     def _set_tangents(self, model: WaterNetworkModel, tangents_m: Floats) -> None:
@@ -50,35 +52,29 @@ class WntrEngine:
             curve = model.get_link(self._links[link]).get_pump_curve()
             curve.points[:] = zip(flows * units.flow_m3s, heads * units.length_m, strict=True)
 
-    def _read(
-        self, raw: RawSolutions, row: int, state: States, model: WaterNetworkModel, results: SimulationResults
-    ) -> None:
-        network, pumps = self._network, self._network.power_pumps
+    def _read(self, raw: RawSolutions, row: int, sites: list[NamedSite], results: SimulationResults) -> None:
+        network = self._network
         head, outflow = (results.node[name].iloc[0].astype(float) for name in ("head", "demand"))
         flow, status, setting = (
             results.link[name].iloc[0].astype(float) for name in ("flowrate", "status", "setting")
         )
-        raw.converged[row] = results.converged and not _has_stuck_check_valve(model, results)
-        raw.head_m[row] = head[self._junctions]
-        raw.delivered_m3s[row] = outflow[self._junctions]
+        raw.head_m[row] = head[self._nodes]
+        raw.outflow_m3s[row] = raw.delivered_m3s[row] = outflow[self._junctions]
         # EPANET 2.2 reports one outflow, so an emitter's part is taken from its law.
-        pressure_m = raw.head_m[row] - network.elevation_m[: len(self._junctions)]
-        raw.emitted_m3s[row] = network.emitters.flow_m3s(pressure_m)
+        raw.emitted_m3s[row] = network.emitters.flow_m3s(raw.head_m[row] - network.elevation_m)
         raw.delivered_m3s[row, network.emitters.junctions] -= raw.emitted_m3s[row]
-        raw.flow_m3s[row] = raw.through_m3s[row] = flow[self._links]
-        raw.passable[row] = status[self._links] > codes.SET_CLOSED
-        raw.shut[row] = status[self._links] == codes.SET_CLOSED
-        raw.pump_flows_m3s[row] = pumps.flows(
-            *(values[self._links].to_numpy()[pumps.links] for values in (flow, setting, status))
-        )
+        raw.flow_m3s[row] = raw.end_flow_m3s[row] = flow[self._links]
+        raw.status[row] = status[self._links]
+        raw.passable[row] = raw.status[row] > codes.SET_CLOSED
+        valves = [network.link_types == codes.FCV, network.link_types == codes.PSV]
+        units = np.select(valves, [network.units.flow_m3s, network.units.pressure_m], 1)
+        raw.setting[row] = setting[self._links] / units
         raw.imbalance_m3s[row] = outflow.sum()
-        for site in damage_sites(network, state, self._leak_ratio):
+        for site in sites:
             link = network.pipe_links[site.pipe]
-            raw.passable[row, link] &= (
-                state[site.pipe] == LEAK and status[site.second_half] > codes.SET_CLOSED
-            )
-            through = through_flow(raw.flow_m3s[row, link], flow[site.second_half])
-            raw.through_m3s[row, link] = through * raw.passable[row, link]
+            pieces = [piece.name or self._links[link] for piece in site.pieces]
+            raw.passable[row, link] = not site.broken and status[pieces].min() > codes.SET_CLOSED
+            raw.flow_m3s[row, link], raw.end_flow_m3s[row, link] = flow[pieces[0]], flow[pieces[-1]]
             outlets = flow[[outlet.pipe for outlet in site.outlets]].to_numpy()
             raw.water_lost_m3s[row] += outlets.sum()
             raw.backflow_m3s[row] -= np.minimum(outlets, 0).sum()
@@ -107,7 +103,7 @@ def _run_without_emitter_backflow(model: WaterNetworkModel) -> SimulationResults
 
 def _run(model: WaterNetworkModel) -> SimulationResults | None:
     """None if the equations were ill-conditioned."""
-    with PARSER_LOCK, tempfile.TemporaryDirectory(prefix="hydrorel-") as folder:
+    with parsing(), tempfile.TemporaryDirectory(prefix="hydrorel-") as folder:
         # EPANET 2.2 keeps a scratch file in the working folder, and WNTR passes it only Latin paths. A change
         # of folder affects every thread, so it is the last resort.
         if folder.isascii():

@@ -8,23 +8,29 @@ from typing import Any
 
 import numpy as np
 
-from hydrorel.arrays import Floats
+from hydrorel.arrays import Flags, Floats, Ints
 from hydrorel.epanet import codes
 from hydrorel.epanet.project import Project
 from hydrorel.errors import InputError, some_of
+from hydrorel.network.intact_run import open_for_run
+from hydrorel.network.mends import Mends
 from hydrorel.network.model import Emitters, Network, PressureDemand
 from hydrorel.network.moment import at_time, seconds_of
 from hydrorel.network.opening import open_project
 from hydrorel.network.outages import Outage, with_outage
 from hydrorel.network.power_pumps import PowerPumps
+from hydrorel.network.reading.departures import departures
 from hydrorel.network.reading.source import Source, prepare
-from hydrorel.network.units import PSI_M, Units
+from hydrorel.network.units import FOOT_M, PSI_M, Units
 from hydrorel.optional import require_wntr
 from hydrorel.options.types import Model
 from hydrorel.tables.encodings import can_decode, check_encoding, guess_encoding
 from hydrorel.tables.files import read_bytes
+from hydrorel.tables.limits import within_memory
 
 _HEADLOSS_LAWS = ("H-W", "D-W", "C-M")
+_AT_A_LIMIT_M = 0.0005 * FOOT_M  # as EPANET judges a tank's level
+_INFLOW_RESERVE_M, _FORCED_HEAD_M = 100.0, 1000.0
 
 
 def read_network(
@@ -32,7 +38,8 @@ def read_network(
 ) -> Network:
     check_encoding(encoding)
     seconds = seconds_of(time)
-    source = _read_source(model, encoding)
+    with within_memory(model):
+        source = _read_source(model, encoding)
     if seconds:
         source = at_time(source, seconds)
     network = _with_stalled_pumps_off(parse_network(source, seconds))
@@ -50,7 +57,7 @@ def _with_stalled_pumps_off(network: Network) -> Network:
     pumps = network.power_pumps
 
     def pump_flows(text: bytes) -> Floats:
-        project = open_project(text)
+        project = open_for_run(text)
         project.solve()
         flow, speed, status = (
             project.link_values(code)[pumps.links] for code in (codes.FLOW, codes.SETTING, codes.PUMP_STATE)
@@ -85,10 +92,11 @@ def _read_source(model: Model, encoding: str | None) -> Source:
 
 
 def parse_network(source: Source, time_s: int = 0) -> Network:
-    project = open_project(source.text)
-    project.solve()  # sets the demands of time zero
-    demand = project.node_values(codes.FULLDEMAND)
-    project.close_solver()
+    project, run = open_project(source.text), open_for_run(source.text)
+    run.solve()  # sets the demands of time zero
+    demand, head = map(run.node_values, (codes.FULLDEMAND, codes.HEAD))
+    flow, status = map(run.link_values, (codes.FLOW, codes.PUMP_STATE))
+    run.close_solver()
 
     nodes = range(1, project.count(codes.NODECOUNT) + 1)
     links = range(1, project.count(codes.LINKCOUNT) + 1)
@@ -101,8 +109,13 @@ def parse_network(source: Source, time_s: int = 0) -> Network:
     pipes = np.flatnonzero(link_types <= codes.PIPE)
     units = _read_units(project)
     pressure_driven, minimum, required, exponent = project.demand_model()
+    mends = Mends.of(project, node_types, link_types)
+    level, lowest = project.node_values(codes.TANKLEVEL), project.node_values(codes.MINLEVEL)
+    empty = (node_types == codes.TANK) & ((level - lowest) * units.length_m <= _AT_A_LIMIT_M)
+    node_types[[node_ids.index(tank) for tank in mends.bottomless_tanks]] = codes.TANK
+    elevation_m, head_m = project.node_values(codes.ELEVATION) * units.length_m, head * units.length_m
 
-    return Network(
+    network = Network(
         name=source.name,
         text=source.text,
         time_s=time_s,
@@ -121,18 +134,20 @@ def parse_network(source: Source, time_s: int = 0) -> Network:
         node_ids=tuple(ids[: len(nodes)]),
         node_tokens=tuple(node_ids),
         node_types=node_types,
-        elevation_m=project.node_values(codes.ELEVATION) * units.length_m,
-        empty_tanks=(node_types == codes.TANK)
-        & (project.node_values(codes.TANKLEVEL) <= project.node_values(codes.MINLEVEL)),
+        elevation_m=elevation_m,
+        floor_m=elevation_m + lowest * units.length_m,
+        empty_tanks=empty,
         drained_tanks=np.zeros(len(nodes), dtype=bool),
         demand_m3s=demand[node_types == codes.JUNCTION] * units.flow_m3s,
         emitters=_read_emitters(project, units),
+        inflow_ceiling_m=_inflow_ceiling_m(elevation_m, head_m, node_types, demand),
         link_ids=tuple(ids[len(nodes) :]),
         link_tokens=tuple(link_ids),
         link_types=link_types,
         link_start=start,
         link_end=end,
         power_pumps=PowerPumps.of(project, units),
+        mends=mends,
         pipe_links=pipes,
         length_m=project.link_values(codes.LENGTH)[pipes] * units.length_m,
         diameter_m=project.link_values(codes.DIAMETER)[pipes] * units.diameter_m,
@@ -141,7 +156,25 @@ def parse_network(source: Source, time_s: int = 0) -> Network:
         background_leakage=np.column_stack(
             [project.link_values(codes.LEAK_AREA), project.link_values(codes.LEAK_EXPAN)]
         )[pipes],
+        switched_pipes=_switched(project)[pipes] & (link_types[pipes] == codes.PIPE),
     )
+    found = departures(network, head_m, flow * units.flow_m3s, status)
+    return replace(network, warnings=network.warnings + found)
+
+
+def _inflow_ceiling_m(elevation_m: Floats, head_m: Floats, node_types: Ints, demand: Floats) -> float:
+    """Well above all that the intact model asks of an inflow, unless that is forced past a shut link."""
+    top_m = np.where(node_types == codes.JUNCTION, elevation_m, head_m).max()
+    asked_m = head_m[(node_types == codes.JUNCTION) & (demand < 0) & (head_m < top_m + _FORCED_HEAD_M)]
+    return float(asked_m.max(initial=top_m)) + _INFLOW_RESERVE_M
+
+
+def _switched(project: Project) -> Flags:
+    switched: Flags = project.link_values(codes.INITSTATUS) == codes.CLOSED
+    controls = range(1, project.count(codes.CONTROLCOUNT) + 1)
+    links = project.rule_links() | {project.control(control)[1] for control in controls}
+    switched[[link - 1 for link in links]] = True
+    return switched
 
 
 def _read_units(project: Project) -> Units:

@@ -38,11 +38,16 @@ _SECTIONS_OF_ELEMENT = {
     234: NODE_SECTIONS,
 }
 _FIRST_ERROR = re.compile(rb"Error (\d+): *([^\r\n]*)(?:\r?\n([^\n]*))?")
+_IN_A_RULE = re.compile(rb"(.*?) +in following line of Rule (.*):")
 
 
 def explain_refusal(error: EpanetError, lines: Sequence[Line], name: str, encoding: str | None) -> str:
     first = _FIRST_ERROR.search(error.report) or _FIRST_ERROR.search(str(error).encode())
     code, cause, quoted = (int(first[1]), first[2].strip(), first[3] or b"") if first else (0, b"", b"")
+    if in_rule := _IN_A_RULE.fullmatch(cause):
+        # EPANET garbles the line here, and quotes it whole under the error that follows.
+        whole = _FIRST_ERROR.search(error.report, first.end() if first else 0)
+        cause, quoted = in_rule[1] + b" in rule " + in_rule[2], (whole and whole[3]) or quoted
     line = _find_line(code, cause, quoted, lines)
     shown = b" ".join(line.text.partition(b";")[0].split()) if line else b""
     encoding = encoding or guess_encoding([cause, shown])
@@ -72,6 +77,8 @@ def _remedy(code: int, line: Line | None) -> str:
         return "Write numbers with a decimal point and no comma"
     if code == 202 and line.section == b"[PIPES]":
         return "Give the pipe a length, a diameter and a roughness above 0"
+    if code == 202 and line.section == b"[RULES]" and b"TIME" in line.text.upper():
+        return "Write the time as 21:30 or as 9:30 PM"
     if code == 201 and line.section == b"[RULES]":
         return "Put each clause (RULE, IF, AND, THEN, ELSE) on a line of its own, in that order"
     return _REMEDIES.get(code, "Correct that line")

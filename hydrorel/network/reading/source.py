@@ -36,6 +36,8 @@ def prepare(data: bytes, name: str, encoding: str | None) -> Source:
 
     draft = Draft([_requote(line) for line in split_lines(text)])
     if _refusal(join_lines(draft.lines)):
+        if _refusal(text) is None:
+            return Source(name, text, encoding, warnings=tuple(warnings))
         repair(draft)
         if error := _refusal(join_lines(draft.lines)):
             raise InputError(explain_refusal(error, draft.lines, name, encoding))

@@ -8,7 +8,7 @@ import pandas as pd
 
 from hydrorel.arrays import States
 from hydrorel.epanet import codes
-from hydrorel.errors import SolveError
+from hydrorel.errors import SolveError, some_of
 from hydrorel.hydraulics.settings import ATTEMPTS, HydraulicSettings
 from hydrorel.hydraulics.solutions import Solutions
 from hydrorel.hydraulics.solver import Solver
@@ -32,16 +32,17 @@ class Baseline:
 
 
 def solve_baseline(network: Network, settings: HydraulicSettings, solver: Solver) -> Baseline:
-    no_damage = np.zeros((1, len(network.pipe_ids)), dtype=np.uint8)
+    no_damage = solver.damage.no_damage()
     intact = solver.solve(no_damage)
     if not intact.solved[0]:
         raise SolveError(
             f"Even with no damage, no solver setting gives a sound solution of {network.name} at "
-            f"{format_time(network.time_s)}. Run it in EPANET with a full status report to find the pump or "
-            "valve at fault, or try another --time."
+            f"{format_time(network.time_s)}. Run it in EPANET with a full status report to find the "
+            f"{_suspects(network)} at fault, or try another --time."
         )
     warnings = [*network.warnings, *_other_answer(network, solver, no_damage, intact)]
     law = settings.pressure_demand
+    warnings += _spilled_inflows(network, intact)
     warnings += pressure_slip_warnings(network, law.required_m)
     if law == network.pressure_demand and law.required_m < _LOW_REQUIRED_PRESSURE_M:
         warnings.append(
@@ -95,6 +96,24 @@ def _assumptions(network: Network, settings: HydraulicSettings) -> list[str]:
     return [
         f"One steady state, at {moment}.",
         f"Full demand from {required} ({origin}), none at {minimum}, exponent {law.exponent:g}.",
+    ]
+
+
+def _suspects(network: Network) -> str:
+    present = {"pump": network.link_types == codes.PUMP, "valve": network.link_types > codes.PUMP}
+    return " or ".join(name for name, links in present.items() if links.any()) or "pipe"
+
+
+def _spilled_inflows(network: Network, intact: Solutions) -> list[str]:
+    demand = network.demand_m3s
+    short = np.flatnonzero((demand < 0) & (intact.delivered_m3s[0] > _LOW_SERVICEABILITY * demand))
+    if not len(short):
+        return []
+    taken = intact.delivered_m3s[0, short].sum() / demand[short].sum()
+    return [
+        f"Even with no damage, {network.name} can take only {abs(taken):.0%} of the inflow (negative demand) "
+        f"at {some_of([network.junction_ids[node] for node in short])}. The rest is spilled here, where "
+        "EPANET forces it through. Check the links that lead from there."
     ]
 
 

@@ -103,11 +103,7 @@ def set_up(
     given = capacities.table_capacities(network, pipes, point, notes)
     supply = supplies(network, point, _factor("--supply", options.supply), nodes, notes)
     cases = supply_cases(network, supply, nodes, _ids(options.lose, network), notes)
-    # As in EPANET, a tank that the model itself has empty keeps what flows into it.
-    keeps = (network.empty_tanks & ~network.drained_tanks)[
-        np.column_stack([network.link_end, network.link_start])
-    ]
-    graph = Graph.of(network, point.allowed & ~keeps & (given != 0))
+    graph = Graph.of(network, point.allowed & (given != 0))
     rule = _rule(network, options, graph, point, settings.pressure_demand.required_m, supply, given, notes)
     if (closed := ~point.allowed[:, 0]).any():
         notes.assumptions.append(f"Closed links stay closed: {named(network.link_ids, closed)}.")

@@ -3,9 +3,12 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
-from hydrorel.arrays import States
+from hydrorel.hydraulics.holes import Holes
+from hydrorel.hydraulics.outlets import named_sites
+from hydrorel.hydraulics.removal import whole_links_at
 from hydrorel.hydraulics.settings import (
     ATTEMPTS,
     HydraulicSettings,
@@ -36,19 +39,22 @@ class SolveResult(SolvedByEngine):
     pipes: pd.DataFrame
     nodes: pd.DataFrame
     _settings: HydraulicSettings
-    _state: States
+    _holes: Holes
     _solution: Solutions
 
     _CSV_TABLES = ("pipes", "nodes")
 
     def to_wntr(self) -> "WaterNetworkModel":
-        """The damaged network as a new WNTR model, set up for one pressure-driven steady state."""
+        """The damaged network as a new WNTR model, set up for one steady state."""
         require_wntr("to_wntr()")
         # WNTR takes seconds to import.
         from hydrorel.hydraulics.wntr.damage import damaged_model, intact_model, set_attempt
 
-        network, settings = self._solution.network_solved(self._network), self._settings
-        model = damaged_model(intact_model(network, settings), network, self._state, settings.leak_ratio)
+        network, settings = self._solution.network_solved(self._network, self._settings), self._settings
+        removed = np.flatnonzero(self._solution.removed[0])
+        sites = named_sites(network, self._holes.sites()[0], removed)
+        shut = whole_links_at(network, self._holes, removed)
+        model = damaged_model(intact_model(network, settings), network, sites, shut)
         set_attempt(model, network, ATTEMPTS[self._solution.attempt[0]])
         return model
 

@@ -10,7 +10,7 @@ from hydrorel.arrays import States
 from hydrorel.earthquake.facilities import OUTAGE_ASSUMPTION
 from hydrorel.errors import InputError, SolveError
 from hydrorel.hydraulics.audit import Audit
-from hydrorel.hydraulics.damage import BREAK, LEAK, damaged_pipes
+from hydrorel.hydraulics.damage import BREAK, LEAK
 from hydrorel.hydraulics.epanet.damaged_inp import damaged_inp
 from hydrorel.hydraulics.settings import (
     settings_as_asked,
@@ -49,12 +49,13 @@ def solve(model: Model, **options: Unpack[SolveOptions]) -> SolveResult:
     if failures:
         network = with_outage(network, outage)
         solver = Solver(network, settings)
-    solution = by_epanet = solver.solve(state[None])
+    holes = solver.damage.holes(state[None])
+    solution = by_epanet = solver.solve_holes(holes)
     checked = Audit()
     if settings.engine == "native":
         from hydrorel.hydraulics.native.solver import NativeSolver
 
-        native = NativeSolver.of(sound_network, settings, baseline.intact).solutions(state[None], outage)
+        native = NativeSolver.of(sound_network, settings, baseline.intact).solutions(holes, [outage])
         checked = Audit.of(
             np.where(
                 native.solved & by_epanet.solved, native.serviceability - by_epanet.serviceability, np.nan
@@ -65,7 +66,7 @@ def solve(model: Model, **options: Unpack[SolveOptions]) -> SolveResult:
         elif native.solved[0]:
             solution = native
     if write_inp is not None:
-        write_files({Path(write_inp): damaged_inp(network, settings, state, by_epanet)})
+        write_files({Path(write_inp): damaged_inp(network, settings, holes, by_epanet)})
     if not solution.solved[0]:
         remedy = "--write-inp saves it" if write_inp is None else f"It is saved as {write_inp}"
         raise SolveError(
@@ -78,7 +79,7 @@ def solve(model: Model, **options: Unpack[SolveOptions]) -> SolveResult:
             f"Run {write_inp} in EPANET 2.3. Version 2.2 takes this model's pressure unit or specific "
             "gravity in another way, and so gives other results."
         )
-    damage = damaged_pipes(network, state)
+    damage = solver.damage.damaged_pipes(state)
     flows = {"flow_m3s": solution.flow_m3s[0], "flow_intact_m3s": baseline.intact.flow_m3s[0]}
     result = SolveResult(
         model=network.name,
@@ -103,7 +104,7 @@ def solve(model: Model, **options: Unpack[SolveOptions]) -> SolveResult:
         _request=request,
         _network=network,
         _settings=settings,
-        _state=state,
+        _holes=holes,
         _solution=by_epanet,
     )
     deliver(result)
