@@ -14,6 +14,7 @@ import numpy as np
 from common import print_table, random_states
 
 from hydrorel.epanet.library import load_library
+from hydrorel.hydraulics.damage import DamageModel
 from hydrorel.hydraulics.native.solver import NativeSolver
 from hydrorel.hydraulics.settings import choose_settings
 from hydrorel.network.reading.reader import read_network
@@ -44,7 +45,9 @@ def measure(pipes):
         network = grid(pipes)
         network = replace(network, demand_m3s=np.full(len(network.demand_m3s), DEMAND_M3S))
         solver = NativeSolver.of(network, choose_settings(network), None)
-    damage = solver.damage(random_states(network, RATE_PER_KM, STATES))
+    damage = DamageModel.of(network, choose_settings(network)).holes(
+        random_states(network, RATE_PER_KM, STATES)
+    )
     tracemalloc.start()
     start = time.perf_counter()
     results = solver.solve(damage)

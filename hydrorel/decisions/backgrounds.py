@@ -34,6 +34,7 @@ class Backgrounds:
             np.clip(1 << (_MOST_COMPONENT_STATES // components).bit_length() - 1, *_LENGTH_LIMITS)
         )
         self.states: States = np.empty((0, components), dtype=np.uint8)
+        self.damaged: Ints = np.empty(0, dtype=np.int64)  # the places in `states`, if flat, that are not 0
         self._chances, self._strengthening, self._severity = chances, strengthening, severity
         self._rng = rng = np.random.default_rng([seed, _STREAM])
         self._numbers = sobol_numbers(rng) if even else lambda count: rng.random((count, SOBOL_DIMENSIONS))
@@ -42,25 +43,29 @@ class Backgrounds:
         self._walks = [Remainder(case, severity, ()) for case in cases]
         shape = -1, *chances.marginal.probabilities.shape
         by_case = np.reshape([case.probabilities for case in cases], shape)
-        self._by_event = strengthening.prevented(by_case).astype(np.float32)
+        self._by_event = self._prevented_at_middles(by_case).astype(np.float32)
 
     def extend(self, length: int) -> None:
         if parts := [self._draw(first) for first in range(len(self.states), length, _AT_ONCE)]:
             states, events, chances = zip(*parts, strict=True)
             self.states = np.concatenate([self.states, *states])
+            self.damaged = np.flatnonzero(self.states != 0)
             self._events = np.concatenate([self._events, *events])
             self._by_event = np.concatenate([self._by_event, *chances], dtype=np.float32)
 
-    def prevented(self, rows: Ints, components: Ints, kinds: Ints) -> Floats:
-        """Kinds of damage count from 0."""
-        return self._by_event[self._events[rows], components, kinds].astype(float)
+    def prevented(self, rows: Ints, candidates: Ints, states: Ints) -> Floats:
+        """At each candidate's middle component. Damaged states count from 0."""
+        return self._by_event[self._events[rows], candidates, states].astype(float)
+
+    def _prevented_at_middles(self, probabilities: Floats) -> Floats:
+        return self._strengthening.prevented(probabilities[:, self._strengthening.makeup.middles])
 
     def _draw(self, first: int) -> tuple[States, Ints, Floats]:
         chances, numbers, rng = self._chances, self._numbers(_AT_ONCE), self._rng
         if isinstance(chances, RandomChances):
             probabilities = chances.probabilities(numbers[:, : chances.dimensions], rng)
             states = chances.walk(self._severity).given(probabilities, numbers[:, chances.dimensions :], rng)
-            return states, first + np.arange(_AT_ONCE), self._strengthening.prevented(probabilities)
+            return states, first + np.arange(_AT_ONCE), self._prevented_at_middles(probabilities)
         events = pick(chances.weights, numbers[:, 0]).astype(np.int64)
         steps = numbers[:, int(len(self._walks) > 1) :]
         states = np.empty((_AT_ONCE, self.states.shape[1]), dtype=np.uint8)

@@ -5,6 +5,9 @@
 
 The expectation runs over the damage to all other components. Both solves of a pair share that damage, so
 it cancels, and a rare break is tried as often as it matters, not as often as it occurs.
+
+Where a candidate has several components, its benefit is the sum of theirs, each with those before it
+strengthened already. A pair tries one of them, at random.
 """
 
 from collections.abc import Callable, Sequence
@@ -15,6 +18,7 @@ from scipy.special import stdtrit
 
 from hydrorel.arrays import Flags, Floats, Ints, States
 from hydrorel.decisions.backgrounds import Backgrounds
+from hydrorel.decisions.events import Events
 from hydrorel.decisions.memo import Memo
 from hydrorel.decisions.strengthening import Strengthening
 from hydrorel.reliability.sampling_plan import SamplingPlan
@@ -55,12 +59,14 @@ class Benefits:
         split, count = strengthening.split(chances), strengthening.candidates
         severity = strengthening.split_severity(memo.severity)
         self._backgrounds = Backgrounds(split, strengthening, severity, plan.seed, even=plan.method != "mc")
-        self.prevented = strengthening.prevented(split.marginal.probabilities[:count])
-        self.losses_alone = memo.alone(count)
+        makeup, self._owners = strengthening.makeup, strengthening.makeup.owners(len(split.marginal))
+        prevented = strengthening.prevented(split.marginal.probabilities[: makeup.first[-1]])
+        self._events = Events(makeup, prevented, plan.seed)
+        self.prevented, self.losses_alone = self._events.total, memo.alone(makeup)
         # The most that each one's damage has been seen to cost.
         self.largest_losses = np.abs(np.nan_to_num(self.losses_alone, nan=1)).max(axis=1)
-        self.pairs = np.where(self.prevented != 0, FEWEST_PAIRS, 0)
-        self.everyone, self.nothing = np.arange(count), np.zeros(len(split.marginal), dtype=bool)
+        self.pairs = np.where(self._events.size != 0, FEWEST_PAIRS, 0)
+        self.everyone, self.nothing = np.arange(count), np.zeros(self._owners[-1] + 1, dtype=bool)
 
         self.estimate(self.everyone, self.nothing)
         most = min(_MOST_EVEN_PAIRS, self._backgrounds.longest)
@@ -122,9 +128,10 @@ class Benefits:
         tried, plans = components[places], np.array([plan for _, plan in queries])
 
         self._backgrounds.extend(int(pairs.max(initial=0)))
-        losses = self._losses(plans, asking, rows, tried, kinds + 1)
+        parts, states, factors = self._events.of(tried, kinds, rows)
+        losses = self._losses(plans[:, self._owners], asking, rows, parts, states + 1)
         np.fmax.at(self.largest_losses, tried, np.abs(losses))
-        terms = self._backgrounds.prevented(rows, tried, kinds) * losses
+        terms = self._backgrounds.prevented(rows, tried, states) * factors * losses
 
         def total(values: Floats) -> Floats:
             return np.bincount(cells, np.nan_to_num(values), pairs.size).astype(float).reshape(pairs.shape)
@@ -136,23 +143,49 @@ class Benefits:
         squares = total((terms - mean.ravel()[cells]) ** 2) + (alone - mean) ** 2
         freedom = np.maximum(solved - 1, 1)
         half_widths = stdtrit(freedom, 0.975) * np.sqrt(squares / freedom / np.maximum(solved, 1))
-        unknown = np.abs(prevented) * (pairs - solved) / np.maximum(pairs, 1)
+        unknown = self._events.size[components] * (pairs - solved) / np.maximum(pairs, 1)
         return Estimates(mean, half_widths, unknown.sum(axis=1))
 
-    def _losses(self, plans: Flags, asking: Ints, rows: Ints, tried: Ints, kinds: Ints) -> Floats:
+    def _losses(self, plans: Flags, asking: Ints, rows: Ints, tried: Ints, damaged: Ints) -> Floats:
+        """The plans and `tried` are by component."""
         memo, split, apply = self.memo, self._backgrounds.states, self._strengthening.apply
         keys = np.zeros(len(rows), dtype=np.uint64)
         edges = np.searchsorted(asking, np.arange(len(plans) + 1))
         for plan, start, stop in zip(plans, edges, edges[1:], strict=False):
-            own = rows[start:stop]
-            keys[start:stop] = memo.keys(apply(split[: own.max(initial=-1) + 1], plan))[own]
-        sound = keys - memo.codes[tried, apply(split[rows, tried], plans[asking, tried])]
+            asked = rows[start:stop]
+            keys[start:stop] = memo.keys(apply(split[: asked.max(initial=-1) + 1], plan))[asked]
+        # The candidate's own components: those before the one tried are strengthened, and those after it not.
+        pairs, parts = self._damaged_parts(rows, tried)
+        own = split[rows[pairs], parts]
+        changed = apply(own, parts < tried[pairs]) * (parts != tried[pairs])
+        np.add.at(
+            keys,
+            pairs,
+            memo.codes[parts, changed] - memo.codes[parts, apply(own, plans[asking[pairs], parts])],
+        )
+        first_change = np.searchsorted(pairs, np.arange(len(rows) + 1))
 
         def build(places: Ints) -> States:
-            damaged, pairs = np.divmod(places, len(rows))
-            states = apply(split[rows[pairs]], plans[asking[pairs]])
-            states[np.arange(len(pairs)), tried[pairs]] = kinds[pairs] * damaged
+            is_damaged, some = np.divmod(places, len(rows))
+            states = apply(split[rows[some]], plans[asking[some]])
+            owners, changes = _runs(first_change[some], first_change[some + 1])
+            states[owners, parts[changes]] = changed[changes]
+            states[np.arange(len(some)), tried[some]] = damaged[some] * is_damaged
             return states
 
-        values = memo.look_up(np.concatenate([sound, sound + memo.codes[tried, kinds]]), build)
+        values = memo.look_up(np.concatenate([keys, keys + memo.codes[tried, damaged]]), build)
         return values[: len(rows)] - values[len(rows) :]
+
+    def _damaged_parts(self, rows: Ints, tried: Ints) -> tuple[Ints, Ints]:
+        """Each damaged component that a pair's candidate has in its background, after the pair's place."""
+        damaged, first = self._backgrounds.damaged, self._strengthening.makeup.first
+        starts, owners = rows * len(self._owners), self._owners[tried]
+        pairs, places = _runs(*(np.searchsorted(damaged, starts + first[owners + end]) for end in (0, 1)))
+        return pairs, damaged[places] - starts[pairs]
+
+
+def _runs(starts: Ints, stops: Ints) -> tuple[Ints, Ints]:
+    """Every number of some ranges, after the place of its range."""
+    counts = stops - starts
+    owners = np.repeat(np.arange(len(counts)), counts)
+    return owners, np.arange(len(owners)) + (starts - np.cumsum(counts) + counts)[owners]

@@ -34,9 +34,10 @@ def compare(
 
     An outcome that was never drawn is taken to gain no more than the largest loss of a plan's components.
     """
-    evaluator = _UnderPlans(
-        memo, strengthening, [np.zeros(len(chances.marginal), dtype=bool), *plans], largest_losses
-    )
+    owners = strengthening.makeup.owners(len(chances.marginal))
+    by_component = [np.zeros(len(owners), dtype=bool), *(each[owners] for each in plans)]
+    losses = largest_losses[owners[: strengthening.makeup.first[-1]]]
+    evaluator = _UnderPlans(memo, strengthening, by_component, losses)
     reference = np.repeat([memo.reference, 0.0], len(evaluator.plans))
     within = replace(plan, max_states=max(solves // len(evaluator.plans), 4))
     return analyse(strengthening.split(chances), evaluator, reference, within, workers=evaluator.run)

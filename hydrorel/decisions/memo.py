@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hydrorel.arrays import Floats, Ints, States
+from hydrorel.decisions.makeup import Makeup
 from hydrorel.reliability.batch import Batch, Job
 from hydrorel.reliability.batch_sizes import batch_size
 from hydrorel.reliability.progress import Progress
@@ -66,16 +67,21 @@ class Memo:
         self._keys, self._values = known[order], values[order]
         return self._values[np.searchsorted(self._keys, keys)]
 
-    def alone(self, components: int) -> Floats:
-        """The loss from each damaged state of the first components, with all others sound."""
-        kinds = self.codes.shape[1] - 1
+    def alone(self, makeup: Makeup) -> Floats:
+        """The mean loss from each kind of damage at each candidate's middle, with all else sound."""
+        candidates, damaged = np.nonzero(makeup.shares)
+        components = makeup.middles[candidates]
 
         def build(places: Ints) -> States:
             states = np.zeros((len(places), len(self.codes)), dtype=np.uint8)
-            states[np.arange(len(places)), places // kinds] = places % kinds + 1
+            states[np.arange(len(places)), components[places]] = damaged[places] + 1
             return states
 
-        return self.reference - self.look_up(self.codes[:components, 1:].ravel(), build).reshape(-1, kinds)
+        losses = np.zeros(makeup.shares.shape)
+        losses[candidates, damaged] = self.reference - self.look_up(
+            self.codes[components, damaged + 1], build
+        )
+        return makeup.by_kind(losses * makeup.shares)
 
     def _solve(self, places: Ints, build: Callable[[Ints], States]) -> Floats:
         size, done, values = batch_size(len(self.codes), self._job.evaluator), self.spent, []

@@ -11,6 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from hydrorel.arrays import Flags, Floats, States
+from hydrorel.decisions.makeup import Makeup
 from hydrorel.reliability.states.components import Components
 from hydrorel.reliability.states.mixture import Mixture
 from hydrorel.reliability.states.random_chances import RandomChances
@@ -20,10 +21,16 @@ from hydrorel.reliability.states.random_chances import RandomChances
 class Strengthening:
     """States rise in severity from 0, which is sound, to `kinds`."""
 
-    candidates: int  # the first components
-    kinds: int  # of damage
+    candidates: int
+    kinds: int  # of damaged state
     # The chances with every candidate strengthened, under the same events. None if they then cannot fail.
     after: Mixture | RandomChances | None = None
+    # None if the candidates are the first components, and each damaged state is a kind of its own.
+    made_of: Makeup | None = None
+
+    @cached_property
+    def makeup(self) -> Makeup:
+        return self.made_of or Makeup.plain(self.candidates, self.kinds)
 
     def strengthened(self, case: int, component: int) -> Floats:
         """A candidate's chances in one case of a mixture."""
@@ -62,7 +69,7 @@ class Strengthening:
         return severity[:, self._pairs[0]]
 
     def apply(self, split_states: States, strengthened: Flags) -> States:
-        """`strengthened` broadcasts against the states."""
+        """`strengthened` is by component, and broadcasts against the states."""
         if self.after is None:
             return np.asarray(split_states * ~strengthened, dtype=np.uint8)
         old, new = self._pairs

@@ -7,10 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from hydrorel.arrays import Floats
+from hydrorel.earthquake import leak_classes
 from hydrorel.earthquake.attenuation import site_columns
 from hydrorel.earthquake.facilities import OUTAGE_ASSUMPTION, Facility, list_facilities
 from hydrorel.earthquake.fragility import hazus_facilities
-from hydrorel.earthquake.fragility.poisson import DEFORMATION_LEAK_SHARE, SHAKING_LEAK_SHARE
+from hydrorel.earthquake.fragility.poisson import DEFORMATION_LEAK_SHARE, SHAKING_LEAK_SHARE, worst_damage
 from hydrorel.earthquake.ground_motion.motion import MEASURES
 from hydrorel.earthquake.notes import Notes, span
 from hydrorel.earthquake.pipe_fragility import measures_needed
@@ -22,6 +23,7 @@ from hydrorel.earthquake.shaking import Shaking, shake
 from hydrorel.earthquake.sites import Sites, place_sites
 from hydrorel.errors import InputError
 from hydrorel.network.model import Network
+from hydrorel.network.sections import Sections
 from hydrorel.options.slips import slip_warnings
 from hydrorel.reliability.states.components import Components
 from hydrorel.reliability.states.mixture import Mixture
@@ -31,12 +33,15 @@ from hydrorel.reliability.states.random_chances import RandomChances
 ONLY_PIPES_FAIL = "Only pipes fail, not tanks or pumps."
 ONE_REPAIR_A_PIPE = "a pipe takes one at most"
 # The share of the expected repairs that one damage per pipe may leave out without a warning.
-_REPAIRS_LEFT_OUT = 0.2
+_REPAIRS_LEFT_OUT = 0.1
 
 
 @dataclass(frozen=True, eq=False)
 class Damage:
-    """Its components are the pipes (intact, leaking or broken), then the facilities (working or failed)."""
+    """Its components are the pipes' sections, and then the facilities.
+
+    A section is intact, has one of the kinds of leak, or is broken. A facility works or has failed.
+    """
 
     table: PipeTable
     sites: Sites
@@ -45,6 +50,9 @@ class Damage:
     facilities: Sequence[Facility]
     scatter: Scatter | None
     notes: Notes
+    sections: Sections
+    poisson: bool
+    leak_shares: Floats  # by pipe and kind of leak
 
     @cached_property
     def chances(self) -> Mixture | RandomChances:
@@ -52,6 +60,16 @@ class Damage:
             return RandomChances(Components(self._mean(self._probabilities)), self._sample, DIMENSIONS)
         ((weights, motion),) = self._quadrature()
         return Mixture([Components(case) for case in self._probabilities(motion)], weights)
+
+    @cached_property
+    def worst(self) -> Floats:
+        """By pipe and then facility: the chances of no damage, a leak at worst or a failure, and a break."""
+        return self._mean(lambda motion: self._with_facilities(self._worst(motion), motion))
+
+    @property
+    def expected_leaks_and_breaks(self) -> tuple[float, float]:
+        chances = self.chances.marginal.probabilities[: len(self.sections)]
+        return float(chances[:, 1:-1].sum()), float(chances[:, -1].sum())
 
     def with_rates_times(self, factor: float) -> "Damage":
         return replace(self, pipes=replace(self.pipes, factor=factor))
@@ -63,7 +81,27 @@ class Damage:
 
     def _probabilities(self, motion: Mapping[str, Floats]) -> Floats:
         """By row of the motion, component and state."""
-        damaged = np.pad(self.pipes.leak_and_break(motion), ((0, 0), (0, len(self.facilities)), (0, 0)))
+        owners = self.sections.pipe
+        if self.poisson:
+            counts = self.pipes.expected_counts(motion)
+            chances = worst_damage(np.where(np.isinf(counts), 0, counts / self.sections.counts[:, None]))
+            # Damage that is certain is one, at the middle.
+            middles = worst_damage(counts / self.sections.counts[:, None])
+            chances = chances[:, owners]
+            chances[:, self.sections.middles] = middles
+        else:
+            chances = self.pipes.leak_and_break(motion)
+        damaged = np.concatenate([chances[..., :1] * self.leak_shares[owners], chances[..., 1:]], axis=2)
+        return self._with_facilities(damaged, motion)
+
+    def _worst(self, motion: Mapping[str, Floats]) -> Floats:
+        if self.poisson:
+            return worst_damage(self.pipes.expected_counts(motion))
+        return self.pipes.leak_and_break(motion)
+
+    def _with_facilities(self, damaged: Floats, motion: Mapping[str, Floats]) -> Floats:
+        """And with a first column for no damage."""
+        damaged = np.pad(damaged, ((0, 0), (0, len(self.facilities)), (0, 0)))
         if count := len(self.facilities):
             given = np.array([facility.p_fail for facility in self.facilities])
             median_g, beta = np.array([facility.curve for facility in self.facilities]).T
@@ -88,7 +126,9 @@ class Damage:
         return np.asarray(sum(parts))
 
 
-def assess(network: Network, scenario: Scenario) -> Damage:
+def assess(
+    network: Network, scenario: Scenario, damage_model: str = "midpoint", leak_model: str = "ratio"
+) -> Damage:
     if not network.pipe_ids:
         raise InputError(f"{network.name} has no pipes, so nothing in it can leak or break.")
     table = read_pipe_table(scenario.pipes, network)
@@ -96,7 +136,7 @@ def assess(network: Network, scenario: Scenario) -> Damage:
     notes.warnings.extend(slip_warnings(vars(scenario), "pgv", "distance", "bedrock_depth"))
     facilities = list_facilities(network, scenario, notes)
     sites = place_sites(network, scenario, table, facilities, notes)
-    pipes = pipe_rates(network, scenario, table, sites, pipe_notes)
+    pipes = pipe_rates(network, scenario, table, sites, pipe_notes, leak_classes.COLUMNS[leak_model])
     any_given = any(table.given(column).any() for column in ("p_leak", "p_break", "repair_rate_per_km"))
     pipes_can_fail = any_given or pipes.modelled.any() or scenario.given("repair_rate")
     if not (pipes_can_fail or facilities):
@@ -119,7 +159,13 @@ def assess(network: Network, scenario: Scenario) -> Damage:
     }
     shaking = shake(scenario, sites, needs, notes)
     scatter = scatter_of(shaking, sites, needs, notes) if scenario.scatter else None
-    damage = Damage(table, sites, shaking, pipes, facilities, scatter, notes)
+    sections, shares = (
+        Sections.of(network, damage_model),
+        leak_classes.leak_shares(network, table, leak_model, pipe_notes),
+    )
+    damage = Damage(
+        table, sites, shaking, pipes, facilities, scatter, notes, sections, damage_model == "poisson", shares
+    )
     notes.warnings.extend(pipe_notes.warnings)
     _note_rates(damage, pipe_notes.assumptions)
     _note_facilities(damage)
@@ -143,11 +189,16 @@ def _note_rates(damage: Damage, about_pipes: list[str]) -> None:
     notes.assumptions.extend([" ".join(about_pipes)] if about_pipes else [])
 
     repairs = np.nansum(rates * pipes.length_m / 1000)
-    counted = damage.chances.marginal.probabilities[: len(rates), 1:][~np.isnan(rates)].sum()
+    counted = damage.chances.marginal.probabilities[
+        np.flatnonzero(~np.isnan(rates)[damage.sections.pipe]), 1:
+    ].sum()
     if counted < (1 - _REPAIRS_LEFT_OUT) * repairs:
+        limit, remedy = ONE_REPAIR_A_PIPE, "--damage-model poisson counts them all."
+        if damage.poisson:
+            limit, remedy = "each section of a pipe takes one at most", "Check the highest rates."
         notes.warnings.append(
-            f"The rates imply {repairs:,.1f} repairs, but {ONE_REPAIR_A_PIPE}, which leaves "
-            f"{counted:,.1f}. So the loss is understated. Split long pipes."
+            f"The rates imply {repairs:,.1f} repairs, but {limit}, which leaves {counted:,.1f}. So the loss "
+            f"is understated. {remedy}"
         )
     if pipes.shaken.any() and not shaking[pipes.shaken].any():
         notes.warnings.append(f"Under {pipes.fragility.name}, this shaking is too weak to damage any pipe.")
@@ -157,7 +208,7 @@ def _note_facilities(damage: Damage) -> None:
     if not damage.facilities:
         damage.notes.assumptions.append(ONLY_PIPES_FAIL)
         return
-    chances = damage.chances.marginal.probabilities[-len(damage.facilities) :, 1]
+    chances = damage.worst[-len(damage.facilities) :, 1]
     states = dict.fromkeys(facility.out_of_service for facility in damage.facilities if facility.is_shaken)
     curves = f" By the HAZUS curves, that is from {' or '.join(states)} damage on." if states else ""
     damage.notes.assumptions.append(f"Tanks and pumps fail with a probability of {span(chances)}.{curves}")

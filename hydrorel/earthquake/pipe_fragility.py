@@ -95,11 +95,11 @@ def fit_fragility(
         per_pipe |= {"pgd_cm": pgd_cm, "p_ground_failure": p_ground_failure, "diameter_mm": diameter_mm}
         per_pipe["pipe"] = np.array(network.pipe_ids)
         if {"material", "joint"} & set(inputs):
-            per_pipe["material"], per_pipe["joint"] = np.array(_materials(network, table, used, notes)).T
+            per_pipe["material"], per_pipe["joint"] = np.array(pipe_materials(network, table, used, notes)).T
         return _Own(scenario.fragility, tuple(inputs), per_pipe)
 
     if scenario.fragility == "ala":
-        pairs = _covered("ALA", ala2001.MATERIALS, _materials(network, table, used, notes), used, notes)
+        pairs = _covered("ALA", ala2001.MATERIALS, pipe_materials(network, table, used, notes), used, notes)
         if (unknown := used & [pair == (STEEL, "") for pair in pairs]).any():
             notes.assumptions.append(f"Steel with no joint given is welded: {count_pipes(unknown)}.")
         k1, k2 = np.array(
@@ -119,7 +119,7 @@ def fit_fragility(
         pairs = _covered(
             "Isoyama",
             isoyama2000.MATERIALS,
-            _materials(network, table, by_material, notes),
+            pipe_materials(network, table, by_material, notes),
             by_material,
             notes,
         )
@@ -142,7 +142,7 @@ def fit_fragility(
             "Isoyama 2000 (coefficients unconfirmed)", columns, curve, factors, np.zeros(len(used))
         )
 
-    pairs = _covered("HAZUS", hazus.MATERIALS, _materials(network, table, used, notes), used, notes)
+    pairs = _covered("HAZUS", hazus.MATERIALS, pipe_materials(network, table, used, notes), used, notes)
     k = np.array(
         [hazus.k(material, year) for (material, _), year in zip(pairs, table.numbers["year"], strict=True)]
     )
@@ -159,7 +159,7 @@ def fit_fragility(
 
 def ductile_pipes(network: Network, table: PipeTable) -> Flags:
     """Those already of a material that a retrofit would lay."""
-    pairs = _materials(network, table, np.ones(len(network.pipe_ids), dtype=bool), Notes())
+    pairs = pipe_materials(network, table, np.ones(len(network.pipe_ids), dtype=bool), Notes())
     return np.array(
         [
             material == PE or (material, joint) == (STEEL, WELDED) or hazus.is_ductile(material, year)
@@ -172,7 +172,7 @@ def _own_inputs(function: Callable[..., Any]) -> list[str]:
     return functions.wanted_inputs("fragility", function, (*MEASURES, "pipe", "diameter_mm", *_OWN_COLUMNS))
 
 
-def _materials(network: Network, table: PipeTable, used: Flags, notes: Notes) -> list[tuple[str, str]]:
+def pipe_materials(network: Network, table: PipeTable, used: Flags, notes: Notes) -> list[tuple[str, str]]:
     """Each pipe's material and joint, or "" for none. A tag may mean anything, so an odd one only warns."""
     tags = [
         tag if use and not own else ""

@@ -3,14 +3,14 @@
 The most specific value wins: a pipe's probabilities, its repair rate, its ground motion, the scenario.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from hydrorel.arrays import Flags, Floats
 from hydrorel.earthquake.attenuation import site_columns
-from hydrorel.earthquake.fragility.poisson import leak_and_break
+from hydrorel.earthquake.fragility.poisson import counts_behind, expected_counts, leak_and_break
 from hydrorel.earthquake.notes import Notes, count_pipes, named, span
 from hydrorel.earthquake.pipe_fragility import (
     PipeFragility,
@@ -60,9 +60,20 @@ class PipeRates:
             given = given * (1 - (1 - total) ** self.factor) / np.where(total > 0, total, 1)
         return np.where(np.isnan(self.fixed_per_km)[:, None], given, modelled)
 
+    def expected_counts(self, motion: Mapping[str, Floats]) -> Floats:
+        """Of leaks and breaks, where a pipe can take any number. Infinite for damage that is certain."""
+        shaking, deformation = self.rates(motion)
+        modelled, given = expected_counts(shaking, self.length_m, deformation), self.given_leak_and_break
+        return self.factor * np.where(np.isnan(self.fixed_per_km)[:, None], counts_behind(given), modelled)
+
 
 def pipe_rates(
-    network: Network, scenario: Scenario, table: PipeTable, sites: Sites, notes: Notes
+    network: Network,
+    scenario: Scenario,
+    table: PipeTable,
+    sites: Sites,
+    notes: Notes,
+    read_elsewhere: Sequence[str],
 ) -> PipeRates:
     by_probability = table.given("p_leak") | table.given("p_break")
     by_rate = table.given("repair_rate_per_km") & ~by_probability
@@ -95,6 +106,7 @@ def pipe_rates(
     modelled = shaken | deformed
     fragility = fit_fragility(network, scenario, table, modelled, notes)
     read |= {column: modelled | read.get(column, False) for column in fragility.inputs}
+    read |= dict.fromkeys(read_elsewhere, rest)
     _note_unused(
         table, {column: rest & ~read.get(column, np.False_) for column in table.filled_damage_columns}, notes
     )

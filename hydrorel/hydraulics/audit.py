@@ -54,7 +54,11 @@ class Audit:
 def audit(evaluator: HydraulicEvaluator, intact: Floats, witnesses: Witnesses, workers: Workers) -> Audit:
     if evaluator.native is None:
         return Audit()
-    job, states = Job.watching(replace(evaluator, native=None), intact), witnesses.states()
+    # Of two junctions with nearly the same pressure either may go first, so EPANET follows the same choice.
+    by_epanet = replace(
+        evaluator, native=None, remover=evaluator.native if evaluator.settings.removes else None
+    )
+    job, states = Job.watching(by_epanet, intact), witnesses.states()
     differences = np.empty(0)
     # A state that EPANET cannot solve says nothing, so another takes its place.
     while more := states[len(differences) : AUDITED_STATES + int(np.isnan(differences).sum())]:

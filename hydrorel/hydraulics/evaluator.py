@@ -46,6 +46,8 @@ class HydraulicEvaluator:
     outages: Mapping[str, Outage] = field(default_factory=dict)
     # With one, EPANET gets only the states that it cannot solve.
     native: "NativeSolver | None" = None
+    # With this one, EPANET starts with those junctions out that it has removed.
+    remover: "NativeSolver | None" = None
 
     @property
     def quick(self) -> bool:
@@ -97,8 +99,14 @@ class HydraulicEvaluator:
         return [Outage.of_all(list(compress(outages, failed))) for failed in failures]
 
     def _by_epanet(self, states: States) -> Evaluation:
+        holes, removed = (
+            self.damage.holes(states),
+            np.zeros((len(states), len(self.network.junction_ids)), bool),
+        )
+        if self.remover:
+            removed = self.remover.solutions(holes, self._outages_in(states)).removed
         if not self._failures(states).any():
-            solutions = self.solver.solve(states)
+            solutions = self.solver.solve_holes(holes, removed)
             return Evaluation(self.values(solutions), solutions.solved)
         rows_under = defaultdict(list)
         for row, outage in enumerate(self._outages_in(states)):
@@ -106,7 +114,7 @@ class HydraulicEvaluator:
         whole = Evaluation(np.empty((len(states), len(self.limits()[0]))), np.empty(len(states), dtype=bool))
         for outage, rows in rows_under.items():
             solver = self.solver if outage == Outage() else self._solver_under(outage)
-            solutions = solver.solve(states[rows])
+            solutions = solver.solve_holes(holes.take(np.array(rows)), removed[rows])
             whole.values[rows], whole.solved[rows] = self.values(solutions), solutions.solved
         return whole
 

@@ -17,6 +17,7 @@ from hydrorel.options.units import as_given
 DEFAULT_PRESSURE_DEMAND = PressureDemand(minimum_m=0.0, required_m=20.0, exponent=0.5)
 # In pipes times states. A solve costs as much as this many pipes, whatever the network.
 _SMALL_JOB, _PIPES_FOR_OVERHEAD = 1_000_000, 12
+_SOLVES_WITH_REMOVAL = 10
 # EPANET refuses a narrower span between the minimum and the required pressure.
 _NARROWEST_SPAN = 0.1
 # As a share of the total demand, between EPANET's own noise and its default.
@@ -31,9 +32,16 @@ class HydraulicSettings:
     pressure_demand: PressureDemand
     engine: str = "epanet"
     leak_ratio: float = usual(Hydraulics, "leak_ratio")
-    leak_model: str = "ratio"
-    damage_model: str = "midpoint"
-    negative_pressure: str = "siphon"
+    leak_model: str = usual(Hydraulics, "leak_model")
+    damage_model: str = usual(Hydraulics, "damage_model")
+    negative_pressure: str = usual(Hydraulics, "negative_pressure")
+
+    def __post_init__(self) -> None:
+        if self.removes and self.engine == "wntr":
+            raise InputError(
+                f"--negative-pressure {self.negative_pressure} solves each state many times, and "
+                "--engine wntr cannot take junctions out between solves. Use --engine native or epanet."
+            )
 
     @property
     def removes(self) -> bool:
@@ -67,7 +75,11 @@ def with_engine_chosen(settings: HydraulicSettings, network: Network, states: in
     """Under `auto`, a job that EPANET does in about two seconds is not worth loading compiled code for."""
     if settings.engine != "auto":
         return settings
-    work = states * (len(network.pipe_ids) + _PIPES_FOR_OVERHEAD)
+    work = (
+        states
+        * (len(network.pipe_ids) + _PIPES_FOR_OVERHEAD)
+        * (_SOLVES_WITH_REMOVAL if settings.removes else 1)
+    )
     return replace(settings, engine="native" if work > _SMALL_JOB else "epanet")
 
 

@@ -20,7 +20,7 @@ class Solutions:
     serviceability: Floats
     water_lost_m3s: Floats
     relies_on_negative_pressure: Flags  # some delivered water passes a junction under negative pressure
-    flow_m3s: Floats  # per pipe
+    flow_m3s: Floats  # per pipe, at its start; 0 if it is closed, whatever its damage draws
     delivered_m3s: Floats  # per junction
     pressure_m: Floats  # per junction; 0 where isolated
     isolated: Flags  # per junction

@@ -124,7 +124,7 @@ class Solver:
             serviceability=met / (met + unmet),  # exact at both 0 and 1
             water_lost_m3s=np.maximum(raw.water_lost_m3s, 0),
             relies_on_negative_pressure=self._relies_on_negative_pressure(through, pressure, delivered),
-            flow_m3s=raw.flow_m3s[:, network.pipe_links],
+            flow_m3s=np.where(raw.shut, 0, raw.flow_m3s)[:, network.pipe_links],
             delivered_m3s=delivered[:, own],
             pressure_m=pressure[:, own],
             isolated=isolated[:, own],

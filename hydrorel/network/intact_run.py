@@ -15,17 +15,17 @@ def open_for_run(text: bytes) -> Project:
     """Islands get an emitter, without which their heads have no level and the whole run fails."""
     project = open_project(text)
     links = range(1, project.count(codes.LINKCOUNT) + 1)
-    kinds = {link: project.get_int("EN_getlinktype", link) for link in links}
-    valves = {
-        project.get_id("EN_getlinkid", link) for link, kind in kinds.items() if codes.PRV <= kind <= codes.TCV
-    }
-    if valves and (nudged := _without_zero_settings(text, valves)):
+    if nudged := _without_zero_settings(text, project):
         project = open_project(nudged)
     start, end = np.array([project.link_nodes(link) for link in links]).T - 1
     nodes = project.count(codes.NODECOUNT)
     for island in find_islands(start, end, np.arange(nodes) >= nodes - project.count(codes.TANKCOUNT)):
         project.set_node_value(int(island[0]) + 1, codes.EMITTER, 1)
     return project
+
+
+def has_zero_settings(text: bytes) -> bool:
+    return _without_zero_settings(text, open_project(text)) is not None
 
 
 def find_islands(start: Ints, end: Ints, fixed_heads: Flags) -> list[Ints]:
@@ -38,9 +38,14 @@ def find_islands(start: Ints, end: Ints, fixed_heads: Flags) -> list[Ints]:
     return np.split(apart, np.flatnonzero(np.diff(part[apart])) + 1) if len(apart) else []
 
 
-def _without_zero_settings(text: bytes, valves: set[bytes]) -> bytes | None:
+def _without_zero_settings(text: bytes, project: Project) -> bytes | None:
     """EPANET reports a setting of 0 for a valve that is fixed open or closed, too. None if none has one."""
-    lines = split_lines(text)
+    valves = {
+        project.get_id("EN_getlinkid", link)
+        for link in range(1, project.count(codes.LINKCOUNT) + 1)
+        if codes.PRV <= project.get_int("EN_getlinktype", link) <= codes.TCV
+    }
+    lines = split_lines(text) if valves else []
     zeros = [(n, place) for n, line in enumerate(lines) if _is_zero(line, place := _setting_in(line, valves))]
     for number, place in zeros:
         tokens = lines[number].tokens

@@ -40,7 +40,7 @@ class IntactHydraulics(Reading, Generic[Several], total=False):
     ]
 
 
-class Hydraulics(IntactHydraulics[Several], total=False):
+class StateHydraulics(IntactHydraulics[Several], total=False):
     """Hydraulics."""
 
     engine: Annotated[
@@ -56,4 +56,37 @@ class Hydraulics(IntactHydraulics[Several], total=False):
     leak_ratio: Annotated[
         float | str | Several,
         Number("SHARE", "A leak's diameter over its pipe's.", default=1 / 6, high=1, above_low=True),
+    ]
+    leak_model: Annotated[
+        str | Several,
+        Choice(
+            "NAME",
+            "ratio: every leak is as --leak-ratio says. giraffe: five classes of leak, by material.",
+            words=("ratio", "giraffe"),
+            default="ratio",
+        ),
+    ]
+    negative_pressure: Annotated[
+        str | Several,
+        Choice(
+            "RULE",
+            "siphon: water passes a junction under negative pressure. remove: such junctions are taken out, "
+            "the lowest first. giraffe: that, and the others get all their demand.",
+            words=("siphon", "remove", "giraffe"),
+            default="siphon",
+        ),
+    ]
+
+
+class Hydraulics(StateHydraulics[Several], total=False):
+    """Hydraulics."""
+
+    damage_model: Annotated[
+        str | Several,
+        Choice(
+            "NAME",
+            "midpoint: one leak or break a pipe at most, at its middle. poisson: any number, anywhere.",
+            words=("midpoint", "poisson"),
+            default="midpoint",
+        ),
     ]

@@ -88,21 +88,25 @@ def test_a_pressure_driven_file_keeps_its_own_law(write, engine):
     assert any("as in the file" in assumption for assumption in result.assumptions)
 
 
-@pytest.mark.parametrize(
-    ("model", "half_is_fed"),
-    [
-        (one_pipe(status="Closed"), False),
-        (one_pipe(more="[CONTROLS]\nLINK P CLOSED AT TIME 0"), False),
-        (one_pipe(status="Closed", ends="J R"), True),
-        (one_pipe(status="CV", ends="J R"), True),
-    ],
-    ids=["closed", "closed by a control", "closed at the far end", "check valve at the far end"],
-)
-def test_only_the_first_half_keeps_the_status(write, engine, model, half_is_fed):
-    result = hydrorel.solve(write(model), leak="P", engine=engine)
+@pytest.mark.parametrize("ends", ["R J", "J R"])
+@pytest.mark.parametrize("closing", [{"status": "Closed"}, {"more": "[CONTROLS]\nLINK P CLOSED AT TIME 0"}])
+def test_a_closed_pipe_has_its_valve_at_the_damage(write, engine, ends, closing):
+    closed, dead_end = write(one_pipe(ends=ends, **closing)), write(one_pipe(status="CV", ends="J R"))
+    leak, broken = (hydrorel.solve(closed, engine=engine, **{kind: "P"}) for kind in ("leak", "break_"))
+    for result in (leak, broken):
+        assert (result.serviceability, result.pipes.flow_m3s["P"]) == (0, 0)
+    half_as_large = hydrorel.solve(dead_end, leak="P", leak_ratio=1 / 6 / 2**0.5)
+    assert 0.01 < leak.water_lost_m3s == pytest.approx(half_as_large.water_lost_m3s, rel=1e-3)
+    assert broken.water_lost_m3s == pytest.approx(
+        hydrorel.solve(dead_end, break_="P").water_lost_m3s, rel=1e-3
+    )
+
+
+def test_a_check_valve_is_at_its_pipes_start(write, engine):
+    result = hydrorel.solve(write(one_pipe(status="CV", ends="J R")), leak="P", engine=engine)
     assert result.serviceability == 0
     assert result.pipes.flow_m3s["P"] == pytest.approx(0, abs=1e-7)
-    assert (result.water_lost_m3s > 0.01) == half_is_fed
+    assert result.water_lost_m3s > 0.01
 
 
 def test_an_emitter_is_no_delivery_and_takes_no_water_in(write, engine):

@@ -77,13 +77,14 @@ def test_a_drained_tank_passes_on_what_flows_in_and_no_more(write, engine):
     assert ample.nodes.pressure_m["B"] == pytest.approx(40 - 0.529, abs=0.01)
     assert ample.pipes.flow_m3s["In"] > 0.05
     assert scant.pipes.flow_m3s["In"] == pytest.approx(scant.nodes.delivered_m3s["B"], rel=1e-3)
-    assert 0.1 < scant.serviceability < 0.5
+    # Hazen and Williams, for the one metre that lies between the source and the tank's floor.
+    assert scant.pipes.flow_m3s["In"] == pytest.approx(100 * (0.06**4.871 / 10_667) ** (1 / 1.852), rel=5e-3)
 
 
 @pytest.mark.parametrize("engine", ["epanet", "wntr"])
-def test_a_tank_that_the_model_has_empty_behaves_as_in_epanet(write, engine):
+def test_a_tank_that_the_model_has_empty_passes_water_on_too(write, engine):
     result = hydrorel.solve(write(IN_LINE.format(level=0, head=80, diameter=200)), engine=engine)
-    assert (result.serviceability, result.pipes.flow_m3s["In"] > 0.05) == (0, True)
+    assert (result.serviceability, result.pipes.flow_m3s["In"] > 0.05) == (1, True)
 
 
 def test_empty_tanks_on_pipes_that_lose_no_head(tmp_path):

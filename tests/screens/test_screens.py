@@ -175,7 +175,7 @@ def test_a_failed_tank_passes_water_on_and_a_failed_pump_does_not(write):
     drained = run(hydrorel.pfm, model, power_cut=0.2, supply="unlimited", tanks="empty")
     assert drained.serviceability.mean == pytest.approx(1 - 0.2)
     at_minimum = write(model.read_text().replace("T 40 4 1", "T 40 1 1"))
-    assert run(hydrorel.pfm, at_minimum, **AMPLE).serviceability.intact == 0
+    assert run(hydrorel.pfm, at_minimum, **AMPLE).serviceability.intact == 1
 
 
 @pytest.mark.parametrize("quake", [{"magnitude": "uncertain"}, {"magnitude": 8, "scatter": True}])

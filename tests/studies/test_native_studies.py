@@ -44,8 +44,12 @@ def headline(result):
 @pytest.fixture
 def wrong_leaks(monkeypatch):
     """The native engine makes every leak too large."""
-    make = NativeSolver.of
-    monkeypatch.setattr(NativeSolver, "of", lambda *given: replace(make(*given), leak_ratio=0.8))
+    solve = NativeSolver.solve
+
+    def too_large(self, holes, *others, **named):
+        return solve(self, replace(holes, opening=20 * holes.opening), *others, **named)
+
+    monkeypatch.setattr(NativeSolver, "solve", too_large)
 
 
 @pytest.mark.parametrize("name", STUDIES)

@@ -35,7 +35,9 @@ def unload_state(
     for place in range(layout.first_machine):
         flows[layout.pipe_order[place]] = work.links[place].flow[lane]
     for place in range(work.lanes[lane].holes - 1, -1, -1):  # a pipe's first comes last
-        flows[work.holes[place].pipe[lane]] = work.halves[2 * place].flow[lane]
+        pipe = work.holes[place].pipe[lane]
+        is_open = _mode(layout, work, tasks, conditions, lane, layout.bores[pipe].link) > OFF
+        flows[pipe] = work.halves[2 * place].flow[lane] if is_open else 0.0
     for junction in range(layout.junctions):
         shares[junction] = 0.0
     lowest = 0.0
@@ -58,6 +60,13 @@ def unload_state(
         layout, work, results, lane
     )
     return sound
+
+
+@inlined
+def _mode(layout: Layout, work: Workspace, tasks: Tasks, conditions: Conditions, lane: int, link: int) -> int:
+    if link >= layout.first_switch:
+        return int(work.switches[lane, link - layout.first_switch].mode)
+    return int(conditions.mode[tasks.conditions[work.lanes[lane].state], layout.link_order[link]])
 
 
 @inlined
@@ -88,13 +97,11 @@ def _keep(
             kept.share[state, layout.node_order[tasks.tapped[place]]] = work.taps[place].due[lane]
     for place in range(len(layout.links)):
         original, number = layout.link_order[place], place - layout.first_switch
-        status, shut = OPEN, conditions.mode[tasks.conditions[state], original] == OFF
+        status, shut = OPEN, _mode(layout, work, tasks, conditions, lane, place) <= OFF
         if number >= 0:
             switch, kind = work.switches[lane, number], layout.switches[number].kind
             status = switch.status if switch.present else OPEN
-            shut = switch.mode <= OFF or (
-                status == SHUT and (kind == CHECK_VALVE or kind == PRV or kind == PSV)
-            )
+            shut |= status == SHUT and (kind == CHECK_VALVE or kind == PRV or kind == PSV)
         kept.flow[state, original], kept.status[state, original] = work.links[place].flow[lane], status
         results.shut[state, original] = shut
     for place in range(work.lanes[lane].holes - 1, -1, -1):

@@ -10,7 +10,7 @@ import sqlite3
 import time
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -18,25 +18,13 @@ import numpy as np
 
 from hydrorel.arrays import Flags, Floats
 from hydrorel.errors import InputError
+from hydrorel.reliability.store.formats import APPLICATION_ID, CORRECTED, FORMAT, STALE, STEPS, Provenance
 from hydrorel.reliability.store.packing import Deflated, Packing, WithoutZeros
 
-FORMAT = 2
 FILE = "states.sqlite"
+# Beside a file of an older format that a correction has made unlike its own study.
+_CORRECTED_FILE = "states-corrected.sqlite"
 
-_APPLICATION_ID = int.from_bytes(b"hydr")
-_SCHEMA = (
-    "CREATE TABLE about (identity TEXT NOT NULL, origin BLOB NOT NULL)",
-    "CREATE TABLE states (key BLOB PRIMARY KEY, width INTEGER NOT NULL, row BLOB)",
-    "CREATE TABLE pools (family TEXT PRIMARY KEY, pool BLOB NOT NULL)",
-    f"PRAGMA application_id = {_APPLICATION_ID}",
-    "PRAGMA user_version = 1",
-)
-# A quick evaluator's rows are kept apart, so that the slow one's can be asked for alone. A store takes this
-# step when it gets the first of them.
-_FORMAT_2 = (
-    "CREATE TABLE native_states (key BLOB PRIMARY KEY, width INTEGER NOT NULL, row BLOB NOT NULL)",
-    "PRAGMA user_version = 2",
-)
 _TABLES = {False: "states", True: "native_states"}
 _PACKINGS: dict[bool, Packing] = {False: Deflated(), True: WithoutZeros()}
 _WAIT_FOR_WRITER_S = 60
@@ -52,36 +40,65 @@ class Store:
 
     folder: Path
     origin: Floats  # a typical row. Rows are kept as their bits' difference from it, which packs well
+    provenance: Provenance
     durable: bool = True
+    file: str = FILE
+    warnings: tuple[str, ...] = ()
 
     @classmethod
-    def open(cls, folder: Path, identity: Mapping[str, str], origin: Floats, durable: bool = True) -> "Store":
-        """`identity` holds, in words, everything but the state that a row depends on.
-
-        A mismatch names the first part that differs, since later ones may follow from it.
-        """
+    def open(
+        cls,
+        folder: Path,
+        identity: Mapping[str, str],
+        origin: Floats,
+        provenance: Provenance,
+        durable: bool = True,
+    ) -> "Store":
+        """`identity` holds, in words, everything but the state that a row depends on."""
         try:
             folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise InputError(f"--store {folder} cannot be made: {error.strerror}. Name a folder.") from None
-        with cls(folder, origin, durable).connect() as session:
-            kept_identity, kept_origin = session.about(json.dumps(identity))
-        differences = [
-            f"its {name} is {kept_identity.get(name, 'not set')}, not {identity.get(name, 'unset')}"
-            for name in {**identity, **kept_identity}
-            if kept_identity.get(name) != identity.get(name)
-        ]
-        if differences:
+        return cls(folder, origin, provenance, durable)._tied_to(identity)
+
+    def _tied_to(self, identity: Mapping[str, str]) -> "Store":
+        """A mismatch names the first part that differs, since later ones may follow from it."""
+        with self.connect() as session:
+            kept, origin = session.about(json.dumps(identity))
+            unlike = [name for name in {**identity, **kept} if kept.get(name) != identity.get(name)]
+            if not unlike:
+                return replace(self, origin=origin, warnings=(*self.warnings, *self._warnings(session)))
+            reread = session.format < CORRECTED and set(unlike) <= set(self.provenance.reread)
+        if not reread or self.file != FILE:
             raise InputError(
-                f"The store {folder} holds states of another study: {differences[0]}. "
+                f"The store {self.folder} holds states of another study: its {unlike[0]} is "
+                f"{kept.get(unlike[0], 'not set')}, not {identity.get(unlike[0], 'unset')}. "
                 "It is left as it is. Give --store another folder."
             )
-        return cls(folder, kept_origin, durable)
+        warning = (
+            f"A correction has changed how this model is read, so the states in {self.folder / FILE} are "
+            f"solved again. That file is left as it is, and the new ones go to {_CORRECTED_FILE}."
+        )
+        warnings = () if (self.folder / _CORRECTED_FILE).exists() else (warning,)
+        return replace(self, file=_CORRECTED_FILE, warnings=warnings)._tied_to(identity)
+
+    def _warnings(self, session: "Session") -> Iterator[str]:
+        if stale := session.count_stale():
+            yield (
+                f"The store {self.folder} was made before a correction that may change {stale:,} of its "
+                "states. Those are solved again where they are needed, and never mixed with the new ones."
+            )
+        if others := [build for build in session.builds() if build != self.provenance.build]:
+            yield (
+                f"The store {self.folder} holds states from {others[0]}, and this is "
+                f"{self.provenance.build}. They are reused, but may differ from its own. Give --store "
+                "another folder to keep them apart."
+            )
 
     @contextlib.contextmanager
     def connect(self) -> Iterator["Session"]:
         try:
-            connection = sqlite3.connect(self.folder / FILE, _WAIT_FOR_WRITER_S, isolation_level=None)
+            connection = sqlite3.connect(self.folder / self.file, _WAIT_FOR_WRITER_S, isolation_level=None)
             with contextlib.closing(connection):
                 connection.execute(f"PRAGMA cache_size = -{_CACHE_KB}")
                 if not self.durable:
@@ -102,8 +119,8 @@ class Store:
 
     def damaged(self, reason: object) -> InputError:
         return InputError(
-            f"{self.folder / FILE} is damaged, or is no store of hydrorel's ({reason}). It is left as it is. "
-            "Give --store another folder."
+            f"{self.folder / self.file} is damaged, or is no store of hydrorel's ({reason}). "
+            "It is left as it is. Give --store another folder."
         )
 
 
@@ -114,18 +131,22 @@ class Session:
         self._origin = store.origin.astype("<f8").view("<u8")
         self._unwritten: dict[bool, dict[bytes, tuple[int, bytes | None]]] = {False: {}, True: {}}
         self._flushed = time.monotonic()
+        connection.create_function("is_stale", 1, store.provenance.is_stale)
+
+    @property
+    def format(self) -> int:
+        return self._one("PRAGMA user_version")
 
     def about(self, identity: str) -> tuple[dict[str, str], Floats]:
         """What the store is tied to. A new one takes this identity."""
         if self._is_new():
             with self._transaction():
                 if self._is_new():
-                    for statement in _SCHEMA:
-                        self._sql.execute(statement)
+                    self._upgrade()
                     self._sql.execute("INSERT INTO about VALUES (?, ?)", (identity, self._origin.tobytes()))
-        if self._one("PRAGMA application_id") != _APPLICATION_ID:
+        if self._one("PRAGMA application_id") != APPLICATION_ID:
             raise self._store.damaged("it is another program's database")
-        if not 1 <= (version := self._one("PRAGMA user_version")) <= FORMAT:
+        if not 1 <= (version := self.format) <= FORMAT:
             raise InputError(
                 f"The store {self._store.folder} has format {version}, and this hydrorel reads up to "
                 f"format {FORMAT}. Upgrade hydrorel, or give --store another folder."
@@ -135,6 +156,18 @@ class Session:
             return dict(json.loads(identity)), np.frombuffer(origin, "<f8")
         except (TypeError, ValueError):
             raise self._store.damaged("it does not say what it holds") from None
+
+    def count_stale(self) -> int:
+        if self.format >= CORRECTED:
+            return 0
+        tables = (table for quick, table in _TABLES.items() if self._has_table(quick))
+        return sum(self._one(f"SELECT count(*) FROM {table} WHERE {STALE}") for table in tables)
+
+    def builds(self) -> list[str]:
+        """Those that have solved its states, as far as its format says."""
+        return (
+            [] if self.format < CORRECTED else [name for (name,) in self._sql.execute("SELECT * FROM builds")]
+        )
 
     def read(self, keys: Sequence[bytes], width: int, quick: bool) -> dict[bytes, Floats | None]:
         """None for a state that has no solution."""
@@ -164,9 +197,8 @@ class Session:
         if not any(unwritten.values()):
             return
         with self._transaction():
-            if unwritten[True] and not self._has_table(True):
-                for statement in _FORMAT_2:
-                    self._sql.execute(statement)
+            self._upgrade()
+            self._sql.execute("INSERT OR IGNORE INTO builds VALUES (?)", (self._store.provenance.build,))
             for kind in filter(unwritten.get, unwritten):
                 self._sql.executemany(
                     f"INSERT INTO {_TABLES[kind]} VALUES (?, ?, ?) ON CONFLICT (key) DO UPDATE "
@@ -191,14 +223,21 @@ class Session:
         keys = [key for key in keys if key not in unwritten]
         if not (keys and self._has_table(quick)):
             return
+        current = f"AND NOT {STALE}" if self.format < CORRECTED else ""
         for first in range(0, len(keys), _KEYS_PER_QUERY):
             some = keys[first : first + _KEYS_PER_QUERY]
             chosen = f"width >= ? AND key IN ({','.join('?' * len(some))})"
-            query = f"SELECT key, width, row FROM {_TABLES[quick]} WHERE {chosen}"
+            query = f"SELECT key, width, row FROM {_TABLES[quick]} WHERE {chosen} {current}"
             yield from self._sql.execute(query, (width, *some)).fetchall()
 
     def _has_table(self, quick: bool) -> bool:
-        return not quick or self._one("PRAGMA user_version") > 1
+        return not quick or self.format > 1
+
+    def _upgrade(self) -> None:
+        """Within a transaction. A store that is only read keeps its format."""
+        for number in range(self.format, FORMAT):
+            for statement in (*STEPS[number], f"PRAGMA user_version = {number + 1}"):
+                self._sql.execute(statement)
 
     def _is_new(self) -> bool:
         return self._one("SELECT count(*) FROM sqlite_master") == 0

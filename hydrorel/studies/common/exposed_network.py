@@ -25,10 +25,11 @@ from hydrorel.reliability.witnesses import Witnesses
 from hydrorel.reliability.workers.processes import Workers
 from hydrorel.report import text
 from hydrorel.studies.common.cdfs import Cdfs
+from hydrorel.studies.common.corrections import provenance
+from hydrorel.studies.common.damage_notes import damage_assumptions, siphon_warnings
 from hydrorel.studies.common.hazard_tables import facility_hazard, pipe_hazard
 from hydrorel.studies.common.intact_network import (
     Baseline,
-    damage_assumption,
     reliability_assumption,
     solve_baseline,
 )
@@ -85,15 +86,14 @@ class ExposedNetwork:
     def intact(self) -> Floats:
         """By the engine that solves the damaged states, so that harmless damage shows no loss."""
         if self.evaluator.quick:
-            no_damage = np.zeros((1, len(self.damage.chances.marginal)), np.uint8)
-            return np.array(self.evaluator.evaluate(no_damage).values[0])
+            return np.array(self.evaluator.evaluate(self._no_damage).values[0])
         return np.array(self.evaluator.values(self.baseline.intact)[0])
 
     @property
     def assumptions(self) -> list[str]:
         return [
             *self.damage.notes.assumptions,
-            damage_assumption(self.evaluator.settings),
+            *damage_assumptions(self.evaluator.settings),
             *self.baseline.assumptions,
         ]
 
@@ -106,15 +106,31 @@ class ExposedNetwork:
         return HydraulicRecording(self.evaluator, self.intact)
 
     def open_store(self, folder: Path, durable: bool = True) -> Store:
-        return Store.open(folder, identity(self.evaluator), self.recording.origin, durable)
+        return Store.open(
+            folder, identity(self.evaluator), self.recording.origin, provenance(self.network), durable
+        )
 
     def question(self, store: Store, workers: Workers) -> Question:
         stored = StoredWorkers(store, self.recording, workers)
         family = json.dumps([outage_codes(facility.outage) for facility in self.damage.facilities])
+        settings = self.evaluator.settings
+        if settings.damage_model != "midpoint" or settings.leak_model != "ratio":
+            family += f" {settings.damage_model} {settings.leak_model}"
         return Question(self.damage.chances, self.evaluator, self.intact, stored, family)
 
     def in_words(self, state: States) -> str:
         return text.damage(self.evaluator.describe(state), 10)
+
+    def _bounds_from_no_damage(self) -> dict[str, float]:
+        """A section stands for every place along it, so no other state's service is known for certain."""
+        logs = self.damage.chances.log_probability(self._no_damage)
+        chance = float(np.nan_to_num(np.exp(logs[0])))
+        lowest = chance * float(self.intact[0])
+        return {"lower_bound": lowest, "upper_bound": lowest + (1 - chance)}
+
+    @property
+    def _no_damage(self) -> States:
+        return np.zeros((1, len(self.damage.chances.marginal)), np.uint8)
 
     def msr_fields(
         self,
@@ -128,19 +144,33 @@ class ExposedNetwork:
         evaluator, notable, theta = self.evaluator, analysis.notable, self.evaluator.theta
         figures = Figures(evaluator, self.intact, analysis.statistics)
         cdfs = Cdfs(evaluator, analysis, functools.partial(replay, workers=processes))
+        settings, (leaks, breaks) = evaluator.settings, self.damage.expected_leaks_and_breaks
+        serviceability, weighed = figures.serviceability(), how_weighed(plan, analysis)
+        if self.damage.poisson:
+            bounds = self._bounds_from_no_damage()
+            serviceability, weighed["convergence"] = (
+                figures.serviceability(bounds),
+                weighed["convergence"].assign(**bounds),
+            )
         return {
             "model": self.network.name,
             "assumptions": [*self.assumptions, reliability_assumption(theta)],
             "warnings": [
                 *self.warnings,
+                *siphon_warnings(settings, figures.one("negative_pressure", "mean")),
                 *checked.warnings,
                 *accuracy_warnings(plan, analysis, float(self.intact[0])),
                 *unsolved_warnings(self.in_words, analysis),
             ],
-            **how_weighed(plan, analysis),
+            **weighed,
             **self.how_solved(analysis.witnesses, analysis.statistics.states_solved, checked),
             "theta": theta,
-            "serviceability": figures.serviceability(),
+            "damage_model": settings.damage_model,
+            "leak_model": settings.leak_model,
+            "negative_pressure": settings.negative_pressure,
+            "expected_leaks": leaks,
+            "expected_breaks": breaks,
+            "serviceability": serviceability,
             "water_lost_mean_m3s": figures.one("water_lost", "mean"),
             "water_lost_std_m3s": figures.one("water_lost", "std"),
             "water_lost_standard_error_m3s": figures.one("water_lost", "standard_error"),

@@ -12,7 +12,7 @@ from hydrorel.studies.common.result import by_id
 
 def pipe_hazard(network: Network, damage: Damage) -> pd.DataFrame:
     count, (shaking, deformation) = len(network.pipe_ids), damage.mean_rates_per_km
-    probabilities = damage.chances.marginal.probabilities[:count]
+    probabilities = damage.worst[:count]
     columns = {
         "length_m": network.length_m,
         **{name: values[:count] for name, values in _motion(damage).items()},
@@ -30,7 +30,7 @@ def facility_hazard(network: Network, damage: Damage) -> pd.DataFrame:
         "tanks": [[network.node_ids[node] for node in sorted(f.outage.tanks)] for f in facilities],
         "pumps": [[network.link_ids[link] for link in sorted(f.outage.pumps)] for f in facilities],
         "pga_g": _motion(damage)["pga_g"][first:],
-        "p_fail": damage.chances.marginal.probabilities[first:, FAILED],
+        "p_fail": damage.worst[first:, FAILED],
     }
     return by_id("facility", tuple(facility.name for facility in facilities), columns)
 

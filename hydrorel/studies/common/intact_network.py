@@ -1,7 +1,6 @@
 """The intact network, which every study starts from, and what its hydraulics assume."""
 
 from dataclasses import dataclass
-from fractions import Fraction
 
 import numpy as np
 import pandas as pd
@@ -14,6 +13,7 @@ from hydrorel.hydraulics.solutions import Solutions
 from hydrorel.hydraulics.solver import Solver
 from hydrorel.network.model import Network
 from hydrorel.network.moment import format_time
+from hydrorel.studies.common.damage_notes import removal_assumptions
 from hydrorel.studies.common.pressure_slip import pressure_slip_warnings
 from hydrorel.studies.common.result import by_id
 
@@ -43,8 +43,12 @@ def solve_baseline(network: Network, settings: HydraulicSettings, solver: Solver
     warnings = [*network.warnings, *_other_answer(network, solver, no_damage, intact)]
     law = settings.pressure_demand
     warnings += _spilled_inflows(network, intact)
-    warnings += pressure_slip_warnings(network, law.required_m)
-    if law == network.pressure_demand and law.required_m < _LOW_REQUIRED_PRESSURE_M:
+    warnings += [] if settings.demand_driven else pressure_slip_warnings(network, law.required_m)
+    if (
+        law == network.pressure_demand
+        and not settings.demand_driven
+        and law.required_m < _LOW_REQUIRED_PRESSURE_M
+    ):
         warnings.append(
             f"{network.name} is pressure-driven with a required pressure of only {law.required_m:.2g} m, as "
             "when its [OPTIONS] give none. A trickle then counts as full service, so the loss is "
@@ -57,12 +61,6 @@ def solve_baseline(network: Network, settings: HydraulicSettings, solver: Solver
             "short; see also --required-pressure and --time."
         )
     return Baseline(intact, _assumptions(network, settings), warnings)
-
-
-def damage_assumption(settings: HydraulicSettings) -> str:
-    fraction = Fraction(float(settings.leak_ratio)).limit_denominator(12)
-    ratio = str(fraction) if float(fraction) == settings.leak_ratio else f"{settings.leak_ratio:g}"
-    return f"A leak is a hole of {ratio} of the diameter. A break drains both ends; no valve is shut."
 
 
 def reliability_assumption(theta: float) -> str:
@@ -93,10 +91,10 @@ def _assumptions(network: Network, settings: HydraulicSettings) -> list[str]:
         origin = "as in the file"
     else:
         origin = "--required-pressure" + ("" if units.pressure_name == "m" else f" {law.required_m:g} m")
-    return [
-        f"One steady state, at {moment}.",
-        f"Full demand from {required} ({origin}), none at {minimum}, exponent {law.exponent:g}.",
-    ]
+    delivery = f"Full demand from {required} ({origin}), none at {minimum}, exponent {law.exponent:g}."
+    if settings.demand_driven:
+        delivery = "A junction that water reaches gets all its demand, at any pressure."
+    return [f"One steady state, at {moment}.", delivery, *removal_assumptions(network, settings)]
 
 
 def _suspects(network: Network) -> str:

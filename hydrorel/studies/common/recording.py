@@ -76,13 +76,14 @@ class HydraulicRecording:
 
     def keys(self, states: States) -> list[bytes]:
         """By tank and pump, not by facility, so that studies with other facilities share their states."""
-        pipes, outages = len(self.evaluator.network.pipe_ids), list(self.evaluator.outages.values())
-        rows, damaged = np.divmod(np.flatnonzero(states[:, :pipes] != 0), pipes)
-        codes = (3 * damaged + states[rows, damaged]).astype("<i4").tobytes()
+        model, outages = self.evaluator.damage, list(self.evaluator.outages.values())
+        sections = len(model.sections)
+        rows, damaged = np.divmod(np.flatnonzero(states[:, :sections] != 0), sections)
+        codes = (model.openings.shape[1] * damaged + states[rows, damaged]).astype("<i4").tobytes()
         edges = 4 * np.searchsorted(rows, np.arange(len(states) + 1))
         keys = [codes[start:stop] for start, stop in pairwise(edges.tolist())]
-        for row in np.flatnonzero(states[:, pipes:].any(axis=1)).tolist():
-            outage = Outage.of_all([outages[place] for place in np.flatnonzero(states[row, pipes:])])
+        for row in np.flatnonzero(states[:, sections:].any(axis=1)).tolist():
+            outage = Outage.of_all([outages[place] for place in np.flatnonzero(states[row, sections:])])
             keys[row] += np.array(outage_codes(outage), dtype="<i4").tobytes()
         return keys
 

@@ -1,7 +1,7 @@
 """The statistics of a network's service, as figures and tables."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -48,9 +48,10 @@ class Figures:
     def one(self, quantity: str, figure: str) -> float:
         return float(self.of(quantity, figure)[0])
 
-    def serviceability(self) -> Serviceability:
+    def serviceability(self, bounds: Mapping[str, float] | None = None) -> Serviceability:
         names = "intact", "mean", "std", "cov", "standard_error", "lower_bound", "upper_bound"
         figures = {name: self.one("serviceability", name) for name in (*names, "unnormalised_mean")}
+        figures |= bounds or {}
         half_width = Z_95 * figures["standard_error"]
         return Serviceability(
             interval_low=max(figures["mean"] - half_width, figures["lower_bound"]),

@@ -76,6 +76,11 @@ def sampling_plan(options: Mapping[str, Any]) -> SamplingPlan:
         raise InputError(
             f"Under --scatter states can only be sampled, not listed by {plan.method}. Use --method hybrid."
         )
+    if options.get("damage_model") == "poisson" and not plan.samples:
+        raise InputError(
+            f"Under --damage-model poisson damage can fall anywhere, so --method {plan.method} cannot list "
+            "its states. Use --method hybrid."
+        )
     return plan
 
 

@@ -23,6 +23,11 @@ class MsrResult(StoredResult, SolvedByEngine):
     water_lost_mean_m3s: float
     water_lost_std_m3s: float
     water_lost_standard_error_m3s: float
+    damage_model: str
+    leak_model: str
+    negative_pressure: str
+    expected_leaks: float
+    expected_breaks: float
     negative_pressure_probability: float
     negative_pressure_standard_error: float
     pipes: pd.DataFrame

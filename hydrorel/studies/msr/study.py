@@ -15,6 +15,7 @@ from hydrorel.reliability.store.reuse import Replay, answer
 from hydrorel.report.progress import progress_bar
 from hydrorel.studies.common.cdfs import cdf_names, columns_to_watch
 from hydrorel.studies.common.computing import Computing
+from hydrorel.studies.common.damage_notes import idle_option_warnings
 from hydrorel.studies.common.exposed_network import ExposedNetwork
 from hydrorel.studies.common.request import Request
 from hydrorel.studies.common.result import check_out, deliver
@@ -33,7 +34,7 @@ def msr(model: Model, **options: Unpack[MsrOptions]) -> MsrResult:
     check_out(MsrResult, request)
 
     network = read_as_asked(model, options)
-    assessed = assess(network, scenario)
+    assessed = assess(network, scenario, options["damage_model"], options["leak_model"])
     plan.check_feasible(assessed.chances.marginal)
     settings = settings_as_asked(network, options)
     settings = with_engine_chosen(settings, network, plan.likely_states(assessed.chances.marginal))
@@ -41,10 +42,11 @@ def msr(model: Model, **options: Unpack[MsrOptions]) -> MsrResult:
     exposed = ExposedNetwork.solved(network, assessed, settings, float(options["theta"]))
     names = cdf_names(exposed.evaluator, options["cdf"])
     watched = columns_to_watch(exposed.evaluator, names)
+    store = exposed.open_store(computing.store) if computing.store else None
 
     def analysed(exposed: ExposedNetwork) -> tuple[Analysis, Replay, int | None]:
-        if computing.store:
-            question = exposed.question(exposed.open_store(computing.store), crew)
+        if store:
+            question = exposed.question(store, crew)
             return *answer(question, plan, watched, advance), question.stored.solves
         replay = functools.partial(analyse, assessed.chances, exposed.evaluator, exposed.intact, plan)
         return replay(watch=watched, workers=crew, progress=advance), replay, None
@@ -56,6 +58,7 @@ def msr(model: Model, **options: Unpack[MsrOptions]) -> MsrResult:
 
     fields = exposed.msr_fields(plan, analysis, replay, names, computing.processes, checked)
     result = MsrResult(**fields, **how_reused(analysis, solves), _request=request)
-    result.warnings.extend(slip_warnings(options, "theta", "tolerance"))
+    result.warnings.extend(store.warnings if store else ())
+    result.warnings.extend(slip_warnings(options, "theta", "tolerance") + idle_option_warnings(options))
     deliver(result)
     return result

@@ -31,12 +31,13 @@ def msr_summary(document: Document, units: Units) -> str:
 
 
 def _damage(document: Document, units: Units) -> dict[str, str]:
-    pipes = document["pipes"].values()
-    leaks, breaks = (number(sum(pipe[kind] for pipe in pipes), 2) for kind in ("p_leak", "p_break"))
+    leaks, breaks = (number(document[f"expected_{kind}"], 2) for kind in ("leaks", "breaks"))
     lost = flow(document["water_lost_mean_m3s"], units)
     rows = {"Damage": f"on average {leaks} leaks and {breaks} breaks, which lose {lost} {units.flow_name}"}
     if negative := document["negative_pressure_probability"]:
         rows["Caution"] = f"in {chance(negative)} of outcomes some delivery relies on negative pressure"
+        siphons = document["negative_pressure"] == "siphon"
+        rows["Caution"] += "; see --negative-pressure remove" if siphons else ", as it may with no damage"
     return rows
 
 

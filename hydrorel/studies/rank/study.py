@@ -34,7 +34,7 @@ def rank(model: Model, **options: Unpack[RankOptions]) -> RankResult:
     divisors = {"benefit": np.ones(len(km)), "per-km": km, "per-cost": costs}[options["by"]]
     find = _exactly if setting.exact else _by_pairs
     memo, (before, benefits, half_widths, alone) = setting.solve(
-        lambda memo: (*find(setting, memo, divisors, float(options["precision"])), memo.alone(setting.pipes))
+        lambda memo: (*find(setting, memo, divisors, float(options["precision"])), memo.alone(setting.makeup))
     )
     leak, broken = alone.T
 

@@ -112,7 +112,7 @@ def _by_search(
 ) -> _Choice:
     paired = Benefits(setting.chances, memo, strengthening, setting.plan)
     search = Search(paired, setting.costs, budget, precision)
-    order, components = search.run(), np.arange(len(setting.chances.marginal))
+    order, components = search.run(), np.arange(len(paired.nothing))
     setting.note_precision(search.imprecise, paired.most_pairs)
     if search.out_of_states:
         setting.notes.warnings.append(
@@ -145,7 +145,7 @@ def _note_plan(
     notes.assumptions.append(f"A retrofitted pipe {effect}, and keeps its diameter and roughness.")
     notes.warnings.extend(rate_factor_warnings(setting, choice.order, rate_factor))
     after = strengthening.after
-    if after and (sure := after.marginal.probabilities[: setting.pipes, 0] == 0).any():
+    if after and (sure := after.marginal.probabilities[setting.makeup.middles, 0] == 0).any():
         notes.warnings.append(
             f"These pipes are sure to fail even if retrofitted: {named(setting.network.pipe_ids, sure)}. No "
             "--rate-factor lowers a given probability of 1."

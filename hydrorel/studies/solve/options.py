@@ -6,7 +6,7 @@ from typing_extensions import TypedDict
 
 from hydrorel.options.command import Command
 from hydrorel.options.earthquake import CoordinateSystem
-from hydrorel.options.hydraulics import MODEL, Hydraulics
+from hydrorel.options.hydraulics import MODEL, StateHydraulics
 from hydrorel.options.kinds import Ids, Option
 from hydrorel.options.output import Output
 from hydrorel.options.types import FilePath, Names
@@ -21,7 +21,7 @@ class OneState(TypedDict, total=False):
     fail_pump: Annotated[Names, Ids("ID", "A pump that passes no water.")]
 
 
-class SolveOptions(OneState, Hydraulics[Never], CoordinateSystem[Never], Output, total=False):
+class SolveOptions(OneState, StateHydraulics[Never], CoordinateSystem[Never], Output, total=False):
     """Output."""
 
     write_inp: Annotated[FilePath | None, Option("FILE", "Save the damaged network as an .inp file.")]

@@ -36,6 +36,7 @@ class SolveResult(SolvedByEngine):
     intact_serviceability: float
     water_lost_m3s: float
     relies_on_negative_pressure: bool
+    removed: list[str]  # the junctions that were taken out for their negative pressure
     pipes: pd.DataFrame
     nodes: pd.DataFrame
     _settings: HydraulicSettings

@@ -8,9 +8,12 @@ import numpy as np
 
 from hydrorel.arrays import States
 from hydrorel.earthquake.facilities import OUTAGE_ASSUMPTION
+from hydrorel.earthquake.leak_classes import leak_shares
+from hydrorel.earthquake.notes import Notes
+from hydrorel.earthquake.pipe_table import read_pipe_table
 from hydrorel.errors import InputError, SolveError
 from hydrorel.hydraulics.audit import Audit
-from hydrorel.hydraulics.damage import BREAK, LEAK
+from hydrorel.hydraulics.damage import BREAK, LEAK, DamageModel
 from hydrorel.hydraulics.epanet.damaged_inp import damaged_inp
 from hydrorel.hydraulics.settings import (
     settings_as_asked,
@@ -23,8 +26,9 @@ from hydrorel.network.outages import Outage, with_outage
 from hydrorel.network.reading.reader import read_as_asked
 from hydrorel.options.types import Model, Names
 from hydrorel.report.files import check_writable, write_files
+from hydrorel.studies.common.damage_notes import damage_assumptions, idle_option_warnings
 from hydrorel.studies.common.ids import listed
-from hydrorel.studies.common.intact_network import damage_assumption, node_table, solve_baseline
+from hydrorel.studies.common.intact_network import node_table, solve_baseline
 from hydrorel.studies.common.request import Request
 from hydrorel.studies.common.result import by_id, check_out, deliver
 from hydrorel.studies.solve.options import SOLVE, SolveOptions
@@ -49,7 +53,9 @@ def solve(model: Model, **options: Unpack[SolveOptions]) -> SolveResult:
     if failures:
         network = with_outage(network, outage)
         solver = Solver(network, settings)
-    holes = solver.damage.holes(state[None])
+    notes = Notes()
+    damage_model = _with_mean_leaks(solver.damage, settings.leak_model, notes if LEAK in state else Notes())
+    holes = damage_model.holes(state[None])
     solution = by_epanet = solver.solve_holes(holes)
     checked = Audit()
     if settings.engine == "native":
@@ -73,19 +79,26 @@ def solve(model: Model, **options: Unpack[SolveOptions]) -> SolveResult:
             f"No solver setting gives a sound solution of this state. {remedy}, to run in EPANET."
         )
 
-    warnings = [*baseline.warnings, *checked.warnings, *about_crs]
+    warnings = [
+        *baseline.warnings,
+        *checked.warnings,
+        *about_crs,
+        *notes.warnings,
+        *idle_option_warnings(options),
+    ]
     if write_inp is not None and not network.pressures_mean_the_same_in_epanet_22:
         warnings.append(
             f"Run {write_inp} in EPANET 2.3. Version 2.2 takes this model's pressure unit or specific "
             "gravity in another way, and so gives other results."
         )
-    damage = solver.damage.damaged_pipes(state)
+    damage = damage_model.damaged_pipes(state)
     flows = {"flow_m3s": solution.flow_m3s[0], "flow_intact_m3s": baseline.intact.flow_m3s[0]}
     result = SolveResult(
         model=network.name,
         assumptions=[
             *baseline.assumptions,
-            *([damage_assumption(settings)] if state.any() else []),
+            *(damage_assumptions(settings, mean_leak=True) if state.any() else []),
+            *notes.assumptions,
             *([OUTAGE_ASSUMPTION] if failures else []),
         ],
         warnings=warnings,
@@ -99,6 +112,7 @@ def solve(model: Model, **options: Unpack[SolveOptions]) -> SolveResult:
         intact_serviceability=float(baseline.intact.serviceability[0]),
         water_lost_m3s=float(solution.water_lost_m3s[0]),
         relies_on_negative_pressure=bool(solution.relies_on_negative_pressure[0]),
+        removed=[network.junction_ids[node] for node in np.flatnonzero(solution.removed[0])],
         pipes=by_id("pipe", network.pipe_ids, flows),
         nodes=node_table(network, solution),
         _request=request,
@@ -109,6 +123,13 @@ def solve(model: Model, **options: Unpack[SolveOptions]) -> SolveResult:
     )
     deliver(result)
     return result
+
+
+def _with_mean_leaks(model: DamageModel, leak_model: str, notes: Notes) -> DamageModel:
+    """One kind of leak, of the mean area for its pipe's material."""
+    shares = leak_shares(model.network, read_pipe_table(None, model.network), leak_model, notes)
+    mean = (model.openings[:, 1:-1] * shares).sum(axis=1)
+    return replace(model, openings=np.column_stack([model.openings[:, 0], mean, model.openings[:, -1]]))
 
 
 def _outage(network: Network, tanks: Names, pumps: Names) -> tuple[Outage, list[str]]:

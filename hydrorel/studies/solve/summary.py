@@ -18,6 +18,8 @@ def solve_summary(document: Document, units: Units) -> str:
     rows |= text.engine(document)
     if isolated := [name for name, node in nodes.items() if node["isolated"]]:
         rows["Cut off"] = f"{count(len(isolated), 'node')}: {some_of(isolated, 8)}"
+    if removed := document["removed"]:
+        rows["Taken out"] = f"{some_of(removed, 8)}, for negative pressure"
     if document["relies_on_negative_pressure"]:
         rows["Caution"] = "some delivery relies on negative pressure"
     changed = sorted(document["pipes"].items(), key=lambda item: -_flow_change(item[1]))[:5]

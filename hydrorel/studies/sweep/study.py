@@ -36,6 +36,7 @@ from hydrorel.reliability.workers.processes import Workers
 from hydrorel.report.progress import progress_bar
 from hydrorel.studies.common.cdfs import cdf_names, columns_to_watch
 from hydrorel.studies.common.computing import Computing
+from hydrorel.studies.common.damage_notes import idle_option_warnings
 from hydrorel.studies.common.exposed_network import ExposedNetwork
 from hydrorel.studies.common.recording import identity
 from hydrorel.studies.common.request import Request
@@ -64,7 +65,12 @@ def sweep(model: Model, **options: Unpack[SweepOptions]) -> SweepResult:
         with _naming(point):
             SWEEP.check(point.options)
             scenarios.append(Scenario.of(point.options))
-    plan = sampling_plan({**options, "scatter": any(scenario.scatter for scenario in scenarios)})
+    models = {point.options["damage_model"] for point in points}
+    hardest = {
+        "scatter": any(each.scatter for each in scenarios),
+        "damage_model": "poisson" if "poisson" in models else "midpoint",
+    }
+    plan = sampling_plan({**options, **hardest})
     computing = Computing(options)
     check_out(SweepResult, request, *(file for point in points for file in SWEEP.files(point.options)))
 
@@ -91,6 +97,8 @@ def sweep(model: Model, **options: Unpack[SweepOptions]) -> SweepResult:
             fields |= how_reused(each.analysis, each.solves)
             own_request = Request("msr", {**request.arguments, **point.options})
             results.append(SweepCase(**fields, parameters=point.labels, _request=own_request))
+            results[-1].warnings.extend(idle_option_warnings(own_request.arguments))
+            results[-1].warnings.extend(each.question.stored.store.warnings)
             results[-1].warnings.extend(slip_warnings(own_request.arguments, "theta", "tolerance"))
 
     result = SweepResult(
@@ -195,7 +203,7 @@ def _cases(
             networks[moment] = read_network(model, encoding, options["time"], options["tanks"])
         network = networks[moment]
         with _naming(point):
-            damage = assess(network, scenario)
+            damage = assess(network, scenario, options["damage_model"], options["leak_model"])
             plan.check_feasible(damage.chances.marginal)
             settings = settings_as_asked(network, options)
         checked.append((network, damage, settings))
