@@ -106,6 +106,7 @@ PRESS_UNITS = 25
 
 # Statistics
 ITERATIONS = 0
+MAXFLOWCHANGE = 3
 
 # Option values
 DDA = 0

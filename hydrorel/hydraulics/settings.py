@@ -112,6 +112,9 @@ class Attempt:
     accuracy: float
     flowchange: float  # as a share of the total demand; 0 for no limit
     trials: int
+    # Also accept flows that the last trial moved by less than `flowchange`. EPANET's own tests cannot be met
+    # where next to nothing flows, or under a pressure of thousands of metres.
+    settles: bool = False
 
     def tolerances(self, network: Network) -> tuple[float, float]:
         """ACCURACY, and FLOWCHANGE in the file's units. The file's own hold where they are tighter."""
@@ -134,4 +137,11 @@ ATTEMPTS = (
     Attempt(checkfreq=10, maxcheck=100, damplimit=0.01, accuracy=1e-4, flowchange=1e-5, trials=400),
     Attempt(checkfreq=1, maxcheck=0, damplimit=0.0, accuracy=1e-4, flowchange=1e-4, trials=400),
     Attempt(checkfreq=5, maxcheck=50, damplimit=1.0, accuracy=1e-4, flowchange=0.0, trials=400),
+    # The last trial of these follows a check of the statuses, so any change of one would move the flows.
+    Attempt(
+        checkfreq=10, maxcheck=200, damplimit=0.0, accuracy=1e-4, flowchange=1e-4, trials=201, settles=True
+    ),
+    Attempt(
+        checkfreq=25, maxcheck=500, damplimit=1.0, accuracy=1e-4, flowchange=1e-4, trials=501, settles=True
+    ),
 )

@@ -5,10 +5,18 @@ from scipy.sparse import csr_array
 
 from hydrorel.arrays import Flags, Floats, Ints
 from hydrorel.epanet import codes
-from hydrorel.hydraulics.checks import LARGEST_DELIVERY_ERROR, LARGEST_HEAD_GAIN_M, LARGEST_IMBALANCE
+from hydrorel.hydraulics.checks import (
+    FORCED_PRESSURE_M,
+    LARGEST_DELIVERY_ERROR,
+    LARGEST_HEAD_GAIN_M,
+    LARGEST_IMBALANCE,
+)
 from hydrorel.hydraulics.engine import RawSolutions
 from hydrorel.hydraulics.settings import HydraulicSettings
 from hydrorel.network.model import Network
+from hydrorel.network.units import FOOT_M
+
+_CLOSED_CONDUCTANCE_M2S = 1e-8 * FOOT_M**2
 
 
 class Soundness:
@@ -55,15 +63,25 @@ class Soundness:
         """EPANET reports no flow in a closed link, so water that it has forced through one shows here."""
         surplus = self._ends @ raw.end_flow_m3s.T - self._starts @ raw.flow_m3s.T - raw.outflow_m3s.T
         worst = np.maximum(np.abs(surplus).max(axis=0), np.abs(raw.imbalance_m3s))
-        return np.asarray(worst <= LARGEST_IMBALANCE * (self._network.total_demand_m3s + raw.water_lost_m3s))
+        excess = worst - LARGEST_IMBALANCE * (self._network.total_demand_m3s + raw.water_lost_m3s)
+        return np.asarray(excess <= (self._seepage_m3s(raw) if (excess > 0).any() else 0))
+
+    def _seepage_m3s(self, raw: RawSolutions) -> Floats:
+        """What EPANET lets through closed links unreported, under any head that is not a forced one."""
+        drop_m = np.abs(self._rise_m(raw))
+        seeps = (raw.status <= codes.SET_CLOSED) & (drop_m < -FORCED_PRESSURE_M)
+        return np.asarray(_CLOSED_CONDUCTANCE_M2S * np.where(seeps, drop_m, 0).sum(axis=1))
+
+    def _rise_m(self, raw: RawSolutions) -> Floats:
+        network = self._network
+        return raw.head_m.take(network.link_end, axis=1) - raw.head_m.take(network.link_start, axis=1)
 
     def _takes_nothing_in(self, raw: RawSolutions) -> Flags:
         taken = raw.backflow_m3s - np.minimum(raw.flow_m3s[:, self._drains], 0).sum(axis=1)
         return np.asarray(taken <= self._least_m3s)
 
     def _gains_no_head(self, raw: RawSolutions, through: Floats) -> Flags:
-        network = self._network
-        rise_m = raw.head_m.take(network.link_end, axis=1) - raw.head_m.take(network.link_start, axis=1)
+        network, rise_m = self._network, self._rise_m(raw)
         gains = (rise_m * np.sign(through) > LARGEST_HEAD_GAIN_M) & (np.abs(through) > self._least_m3s)
         return np.asarray(~(gains & (network.link_types != codes.PUMP)).any(axis=1))
 

@@ -64,6 +64,8 @@ class EpanetEngine:
                 self._demands.turn_off(tasks.dry[row])
             with shutting(project, network, tasks.removed[row], pieces) if removing[row] else _AS_IT_IS:
                 trials[row] = project.solve()
+                if attempt.settles and np.isfinite(trials[row]) and self._has_settled(attempt):
+                    trials[row] = attempt.trials
                 if attempt.damplimit and self._has_stuck_check_valve():
                     trials[row] = np.inf
                 if len(emitters):
@@ -112,6 +114,10 @@ class EpanetEngine:
         curves = pumps.tangent_points(tangents_m, self._network.units)
         for link, points in zip((pumps.links + 1).tolist(), curves, strict=True):
             self._project.set_head_curve(link, *points)
+
+    def _has_settled(self, attempt: Attempt) -> bool:
+        change = self._project.get_float("EN_getstatistic", codes.MAXFLOWCHANGE)
+        return change <= attempt.tolerances(self._network)[1]
 
     def _has_stuck_check_valve(self) -> bool:
         project = self._project

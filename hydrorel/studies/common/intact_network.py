@@ -19,6 +19,7 @@ from hydrorel.studies.common.result import by_id
 
 _LOW_SERVICEABILITY = 0.99
 _LOW_REQUIRED_PRESSURE_M = 2.0
+_BURSTING_PRESSURE_M = 1000.0
 # Solver settings that agree differ by less than these.
 _OTHER_SERVICEABILITY = 2e-3
 _OTHER_PRESSURE_M = 1.0
@@ -42,7 +43,7 @@ def solve_baseline(network: Network, settings: HydraulicSettings, solver: Solver
         )
     warnings = [*network.warnings, *_other_answer(network, solver, no_damage, intact)]
     law = settings.pressure_demand
-    warnings += _spilled_inflows(network, intact)
+    warnings += _spilled_inflows(network, intact) + _bursting_pressures(network, intact)
     warnings += [] if settings.demand_driven else pressure_slip_warnings(network, law.required_m)
     if (
         law == network.pressure_demand
@@ -112,6 +113,17 @@ def _spilled_inflows(network: Network, intact: Solutions) -> list[str]:
         f"Even with no damage, {network.name} can take only {abs(taken):.0%} of the inflow (negative demand) "
         f"at {some_of([network.junction_ids[node] for node in short])}. The rest is spilled here, where "
         "EPANET forces it through. Check the links that lead from there."
+    ]
+
+
+def _bursting_pressures(network: Network, intact: Solutions) -> list[str]:
+    pressure_m, units = intact.pressure_m[0] * network.consumers, network.units
+    if pressure_m.max() < _BURSTING_PRESSURE_M:
+        return []
+    return [
+        f"Even with no damage, the pressure at {network.junction_ids[pressure_m.argmax()]} is "
+        f"{pressure_m.max() / units.pressure_m:,.0f} {units.pressure_name}, which no pipe would stand, so the "
+        f"service is overstated. Check what feeds it in {network.name}."
     ]
 
 
