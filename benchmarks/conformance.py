@@ -2,7 +2,8 @@
 
     python benchmarks/conformance.py [FOLDER ...]
 
-Covers the small files of the tests, every network that WNTR and EPyT ship, and any folders given.
+Damaged states are solved by EPANET alone, which leaves more unsolved than the native engine does: as the model
+stands, and with its tanks drained or some of its tanks and pumps failed. Covers the small files of the tests, every network that WNTR and EPyT ship, and any folders given.
 """
 
 import sys
@@ -17,12 +18,14 @@ from plain_epanet import junction_heads_m
 import hydrorel
 from hydrorel.hydraulics.settings import ATTEMPTS, choose_settings
 from hydrorel.hydraulics.solver import Solver
+from hydrorel.network.outages import Outage, with_outage
 from hydrorel.network.reading.reader import read_network
 
 RATES_PER_KM = (0.05, 0.5)
 EQUAL_HEADS_M = 0.01
 EQUAL_SERVICEABILITY = 2e-3
 MOST_UNSOLVED = 0.001
+OUTAGES, FAILING = 8, 0.3
 
 # The reason for each finding that is known.
 REASONS = {
@@ -48,6 +51,8 @@ class Finding:
     unsolved: int = 0
     head_error_m: float = 0.0
     other_answers: int = 0  # states whose service differs when the solver settings are tried in reverse
+    outage_states: int = 0
+    outage_unsolved: int = 0
     refusal: str = ""
 
     def remarks(self):
@@ -55,6 +60,7 @@ class Finding:
             f"refused: {self.refusal}": self.refusal,
             f"heads differ by {self.head_error_m:.2f} m": self.head_error_m > EQUAL_HEADS_M,
             f"{self.unsolved} of {self.states} unsolved": self.unsolved,
+            f"{self.outage_unsolved} of {self.outage_states} unsolved with outages": self.outage_unsolved,
             f"{self.other_answers} of {self.states} with two answers": self.other_answers,
         }
         return [remark for remark, applies in found.items() if applies]
@@ -84,7 +90,33 @@ def examine(path, states_per_rate=None):
         finding.states += count
         finding.unsolved += int((~first.solved).sum())
         finding.other_answers += int((differ & first.solved & second.solved).sum())
+    for outage in outages(network, 2 if states_per_rate else OUTAGES):
+        states = np.vstack(
+            [random_states(network, rate, max(count // 20, 1), 1) for rate in (0, *RATES_PER_KM)]
+        )
+        solved = (
+            Solver(with_outage(network, outage), choose_settings(network))
+            .solve(np.unique(states, axis=0))
+            .solved
+        )
+        finding.outage_states += len(solved)
+        finding.outage_unsolved += int((~solved).sum())
     return finding
+
+
+def outages(network, count):
+    """Every other one has all tanks drained."""
+    rng, found = np.random.default_rng(0), []
+    for number in range(count):
+        tanks = frozenset(
+            tank for tank in network.tanks.values() if number % 2 == 0 or rng.random() < FAILING
+        )
+        found.append(
+            Outage(
+                tanks, frozenset(pump for pump in network.pumps.values() if number and rng.random() < FAILING)
+            )
+        )
+    return [outage for outage in dict.fromkeys(found) if outage != Outage()]
 
 
 def main():
@@ -98,17 +130,22 @@ def main():
         if finding.remarks()
     ]
     print_table(("Model", "Finding", "Reason"), rows)
-    states, unsolved, other_answers = (
+    states, unsolved, other_answers, outage_states, outage_unsolved = (
         sum(getattr(finding, name) for finding in opened.values())
-        for name in ("states", "unsolved", "other_answers")
+        for name in ("states", "unsolved", "other_answers", "outage_states", "outage_unsolved")
     )
     ran = [finding for finding in opened.values() if not finding.refusal]
     equal = sum(finding.head_error_m <= EQUAL_HEADS_M for finding in ran)
     print(f"\nEPANET opens {len(opened)} of {len(paths)} files. {len(ran)} run, with no crash.")
     print(f"{equal} have intact heads within {EQUAL_HEADS_M} m of EPANET's.")
     print(f"Of {states:,} states, {unsolved} ({unsolved / states:.3%}) are unsolved.")
+    print(
+        f"With outages, {outage_unsolved} of {outage_states:,} ({outage_unsolved / outage_states:.3%}) are."
+    )
     print(f"In {other_answers}, the answer depends on the order of the solver settings.")
-    return unsolved / states < MOST_UNSOLVED and all(reason != "UNEXPLAINED" for *_, reason in rows)
+    return max(unsolved / states, outage_unsolved / outage_states) < MOST_UNSOLVED and all(
+        reason != "UNEXPLAINED" for *_, reason in rows
+    )
 
 
 if __name__ == "__main__":

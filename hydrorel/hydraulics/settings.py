@@ -142,6 +142,6 @@ ATTEMPTS = (
         checkfreq=10, maxcheck=200, damplimit=0.0, accuracy=1e-4, flowchange=1e-4, trials=201, settles=True
     ),
     Attempt(
-        checkfreq=25, maxcheck=500, damplimit=1.0, accuracy=1e-4, flowchange=1e-4, trials=501, settles=True
+        checkfreq=25, maxcheck=500, damplimit=1.0, accuracy=1e-4, flowchange=1e-3, trials=501, settles=True
     ),
 )

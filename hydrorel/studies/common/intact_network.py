@@ -122,8 +122,8 @@ def _bursting_pressures(network: Network, intact: Solutions) -> list[str]:
         return []
     return [
         f"Even with no damage, the pressure at {network.junction_ids[pressure_m.argmax()]} is "
-        f"{pressure_m.max() / units.pressure_m:,.0f} {units.pressure_name}, which no pipe would stand, so the "
-        f"service is overstated. Check what feeds it in {network.name}."
+        f"{pressure_m.max() / units.pressure_m:,.0f} {units.pressure_name}, which no pipe would stand, so "
+        f"the service is overstated. Check the heads and pump speeds that {network.name} sets."
     ]
 
 
