@@ -68,12 +68,13 @@ def random_states(network, repair_rate_per_km, count, seed=0):
     return (draws < leak + broken).astype(np.uint8) + (draws < broken)
 
 
-def both_engines(network, facilities=False):
+def both_engines(network, facilities=False, **options):
     """Evaluators on the native engine and on EPANET, or None if the intact network has no solution."""
     from hydrorel.hydraulics.native.solver import NativeSolver
 
-    settings = choose_settings(network)
-    intact = Solver(network, settings).solve(np.zeros((1, len(network.pipe_ids)), np.uint8))
+    settings = choose_settings(network, **options)
+    solver = Solver(network, settings)
+    intact = solver.solve(solver.damage.no_damage())
     if not intact.solved[0]:
         return None
     outages = {name: Outage(tanks=frozenset([node])) for name, node in network.tanks.items()}

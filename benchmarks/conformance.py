@@ -2,8 +2,8 @@
 
     python benchmarks/conformance.py [FOLDER ...]
 
-Damaged states are solved by EPANET alone, which leaves more unsolved than the native engine does: as the model
-stands, and with its tanks drained or some of its tanks and pumps failed. Covers the small files of the tests, every network that WNTR and EPyT ship, and any folders given.
+Covers the small files of the tests, every network that WNTR and EPyT ship, and any folders given. EPANET
+alone solves the damaged states: as the model stands, and with tanks drained and pumps failed.
 """
 
 import sys

@@ -13,6 +13,7 @@ import numpy as np
 
 ROOT = Path(__file__).parents[1]
 FORMS, REFUSED = ROOT / "tests/data/inp_forms", ROOT / "tests/data/inp_refused"
+FAULTS = ROOT / "tests/data/faults"
 ELEVEN, ELEVEN_TABLE = ROOT / "inp_models/eleven_pipe.inp", ROOT / "inp_models/eleven_pipe.csv"
 TWENTY = ROOT / "inp_models/twenty_pipe.inp"
 TOWN = FORMS / "base.inp"

@@ -1,6 +1,7 @@
 """Small random networks with everything that EPANET models, and random damage to them."""
 
 import random
+import re
 import tempfile
 from pathlib import Path
 
@@ -100,3 +101,12 @@ def damaged(evaluator, count, seed):
     rng = np.random.default_rng(seed)
     pipes = rng.choice(3, (count, len(evaluator.network.pipe_ids)), p=[0.8, 0.14, 0.06])
     return np.hstack([pipes, rng.random((count, len(evaluator.outages))) < 0.15]).astype(np.uint8)
+
+
+def with_a_well(text, seed):
+    rng = random.Random(seed)
+    well = f"Bore {rng.uniform(0, 30)} {-rng.uniform(2, 25)}"
+    pipe = (
+        f"Riser Bore {rng.choice(['J1', 'J3', 'Zone'])} 200 150 {re.search('^P0( [^ ]+){5}', text, re.M)[1]}"
+    )
+    return text.replace("[RESERVOIRS]", f"{well}\n[RESERVOIRS]").replace("[PUMPS]", f"{pipe}\n[PUMPS]")

@@ -146,9 +146,11 @@ def test_the_file_of_a_state_is_epanets_whatever_the_engine(tmp_path):
     assert (tmp_path / "native").read_bytes() == (tmp_path / "epanet").read_bytes()
 
 
-@pytest.mark.parametrize(("store_format", "engine"), [(1, "auto"), (1, "native"), (2, "native")])
+@pytest.mark.parametrize(
+    ("store_format", "engine"), [(1, "auto"), (1, "native"), (2, "native"), (3, "native")]
+)
 def test_a_golden_store_serves_the_command_that_made_it(tmp_path, store_format, engine):
-    """`hydrorel sweep base.inp --repair-rate 1,2 --tolerance 0.02`, for format 2 with `--engine native`."""
+    """`hydrorel sweep base.inp --repair-rate 1,2 --tolerance 0.02`, from format 2 with `--engine native`."""
     store = shutil.copytree(ROOT / f"tests/data/store_format_{store_format}", tmp_path / "store")
     options = {"repair_rate": [1, 2], "tolerance": 0.02, "workers": 1}
     reused = hydrorel.sweep(TOWN, engine=engine, store=store, **options)
