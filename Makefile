@@ -29,7 +29,9 @@ bench: .venv/installed
 	$(BIN)/python benchmarks/grids.py
 	$(BIN)/python benchmarks/engines.py
 	$(BIN)/python benchmarks/error_bars.py
+	$(BIN)/python benchmarks/damage_models.py
 	$(BIN)/python benchmarks/memory.py
+	$(BIN)/python benchmarks/large_tables.py
 	$(BIN)/python benchmarks/hazard.py
 	$(BIN)/python benchmarks/conformance.py
 	$(BIN)/python benchmarks/decisions.py

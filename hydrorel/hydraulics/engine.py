@@ -17,18 +17,15 @@ STUCK_VALVE_HEAD_M = 0.01
 
 @dataclass(frozen=True)
 class Tasks:
-    """States to solve. The tables have a row per state, and a column per junction of the model."""
+    """States to solve."""
 
     holes: Holes
-    removed: Flags  # the pipes at these are shut
-    dry: Flags  # these are known to get no water, and so must not force any to come
-
-    @classmethod
-    def of(cls, holes: Holes, junctions: int) -> "Tasks":
-        return cls(holes, *np.zeros((2, len(holes), junctions), bool))
+    # By state and junction of the model: no water is to reach it. It gets no demand, and its pipes are shut,
+    # as EPANET cannot solve for the heads of an idle part that hangs on closed links.
+    dry: Flags
 
     def take(self, rows: Ints) -> "Tasks":
-        return Tasks(self.holes.take(rows), self.removed[rows], self.dry[rows])
+        return Tasks(self.holes.take(rows), self.dry[rows])
 
 
 def links_with_settings(network: Network) -> Ints:

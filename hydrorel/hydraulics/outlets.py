@@ -48,7 +48,7 @@ class Piece:
     end: str
     share: float  # of the pipe's length and minor loss
     width: float  # its diameter over the pipe's
-    shut: bool  # as it is at a junction that has been removed
+    shut: bool  # as it is at a junction that is to stay dry
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ class NamedSite:
     broken: bool
 
 
-def named_sites(network: Network, sites: list[Site], removed: Collection[int] = ()) -> list[NamedSite]:
+def named_sites(network: Network, sites: list[Site], dry: Collection[int] = ()) -> list[NamedSite]:
     """The elements of one state, named after their pipe where that makes a valid, unused ID."""
     taken = {name.upper() for name in network.node_ids + network.link_ids}
 
@@ -75,7 +75,7 @@ def named_sites(network: Network, sites: list[Site], removed: Collection[int] = 
     named = []
     for site in sites:
         outlets = _outlets(network, site, new_id)
-        pieces = _pieces(network, site, outlets, removed, new_id)
+        pieces = _pieces(network, site, outlets, dry, new_id)
         named.append(NamedSite(site.pipe, site.places, outlets, pieces, site.gap >= 0))
     return named
 
@@ -96,12 +96,12 @@ def _pieces(
     network: Network,
     site: Site,
     outlets: list[Outlet],
-    removed: Collection[int],
+    dry: Collection[int],
     new_id: Callable[[int, str], str],
 ) -> list[Piece]:
     link, last = network.pipe_links[site.pipe], len(outlets)
     nodes, edges = ["", *(outlet.junction for outlet in outlets), ""], [0, *site.places, 1]
-    shut = {0: network.link_start[link] in removed, last: network.link_end[link] in removed}
+    shut = {0: network.link_start[link] in dry, last: network.link_end[link] in dry}
     halves, pieces = itertools.count(1 if site.own else 2), []
     for number in range(last + 1):
         if number != site.gap:

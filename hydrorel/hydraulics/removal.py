@@ -5,15 +5,18 @@ some, and with it all that are lower still.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from hydrorel.arrays import Flags, Floats, Ints
+from hydrorel.epanet import codes
 from hydrorel.hydraulics.checks import FORCED_PRESSURE_M, NEGATIVE_PRESSURE_M, TRICKLE
 from hydrorel.hydraulics.engine import RawSolutions, Tasks
 from hydrorel.hydraulics.holes import Holes
 from hydrorel.hydraulics.solutions import Solutions
 from hydrorel.hydraulics.tracing import Tracer
+from hydrorel.network.controls import OFF, SET, commands_at_start
 from hydrorel.network.model import Network
 
 
@@ -22,10 +25,21 @@ def removal_pressures_m(network: Network, spared: Flags) -> Floats:
     return np.where(network.demand_m3s < 0, -np.inf, np.where(spared, FORCED_PRESSURE_M, NEGATIVE_PRESSURE_M))
 
 
+def ends_to_shut(network: Network, junctions: Ints) -> Flags:
+    """By side and link of a network with gates: the pipes' ends at some junctions.
+
+    Also each breaker valve behind one, which EPANET makes too stiff to hang on closed pipes.
+    """
+    ends = np.isin(np.stack([network.link_start, network.link_end]), junctions)
+    if (breakers := network.link_types == codes.PBV).any():
+        gates = np.setdiff1d(np.flatnonzero(ends[0]), network.pipe_links)
+        ends[0] |= breakers & np.isin(network.link_start, network.link_end[gates])
+    return ends
+
+
 def whole_links_at(network: Network, holes: Holes, junctions: Ints) -> Ints:
-    """For one state: the links at some junctions that it leaves undamaged."""
-    touching = np.isin(network.link_start, junctions) | np.isin(network.link_end, junctions)
-    return np.flatnonzero(touching & ~holes.links_with(network)[0])
+    """For one state: the links to shut that it leaves undamaged."""
+    return np.flatnonzero(ends_to_shut(network, junctions).any(axis=0) & ~holes.links_with(network)[0])
 
 
 def next_to_remove(network: Network, raw: RawSolutions, limits_m: Floats, dry: Flags) -> Flags:
@@ -44,23 +58,31 @@ def next_to_remove(network: Network, raw: RawSolutions, limits_m: Floats, dry: F
     return np.asarray(chosen)
 
 
-def solve_and_remove(
-    solve: Callable[[Tasks], Solutions], network: Network, tracer: Tracer, tasks: Tasks, demand_driven: bool
-) -> Solutions:
-    """The tasks' tables are filled in as it goes."""
-    junctions, pending, whole = tasks.removed.shape[1], np.arange(len(tasks.holes)), None
-    unbroken = ~tasks.holes.links_with(network, np.isinf(tasks.holes.opening))
-    while True:
-        gone = np.pad(tasks.removed[pending], ((0, 0), (0, len(network.node_ids) - junctions)))
-        passable = unbroken[pending] & ~gone[:, network.link_start] & ~gone[:, network.link_end]
-        tasks.dry[pending] |= tracer.isolated(passable)[:, :junctions]
-        latest = solve(tasks.take(pending))
-        whole = whole or latest
-        whole.put(pending, latest)
-        # A demand behind a closed link has drawn water through it, which bends every other pressure.
-        forcing = latest.isolated & ~tasks.dry[pending] & network.consumers[:junctions] & demand_driven
-        tasks.dry[pending] |= latest.isolated & forcing.any(axis=1, keepdims=True)
-        tasks.removed[pending] |= latest.to_remove & ~forcing.any(axis=1, keepdims=True)
-        pending = pending[latest.solved & (forcing | latest.to_remove).any(axis=1)]
-        if not len(pending):
-            return whole
+class Removal:
+    def __init__(self, network: Network, tracer: Tracer, demand_driven: bool) -> None:
+        """`network` has its stand-ins and gates."""
+        self._network, self._tracer, self._demand_driven = network, tracer, demand_driven
+        modes, _, controlled = commands_at_start(network)
+        self._can_open = (modes > OFF) | controlled
+        self._regulators = np.isin(network.link_types, (codes.PRV, codes.PSV)) & (modes == SET) & ~controlled
+
+    def solve(self, solve_once: Callable[[Tasks], Solutions], holes: Holes, removed: Flags) -> Solutions:
+        """From these junctions out, until no other has to go."""
+        network, junctions, removed = self._network, removed.shape[1], removed.copy()
+        tasks, pending, whole = Tasks(holes, removed.copy()), np.arange(len(holes)), None
+        whole_links = self._can_open & ~holes.links_with(network, np.isinf(holes.opening))
+        while True:
+            gone = np.pad(removed[pending], ((0, 0), (0, len(network.node_ids) - junctions)))
+            passable = whole_links[pending] & ~gone[:, network.link_start] & ~gone[:, network.link_end]
+            tasks.dry[pending] |= self._tracer.isolated(passable, self._regulators)[:, :junctions]
+            latest = solve_once(tasks.take(pending))
+            whole = whole or latest
+            whole.put(pending, latest)
+            # A demand behind a closed link has drawn water through it, which bends every other pressure.
+            drawing = latest.isolated & ~tasks.dry[pending] & network.consumers[:junctions]
+            forced = drawing.any(axis=1, keepdims=True) & self._demand_driven
+            tasks.dry[pending] |= latest.isolated & forced
+            removed[pending] |= latest.to_remove & ~forced
+            pending = pending[latest.solved & (forced | latest.to_remove).any(axis=1)]
+            if not len(pending):
+                return replace(whole, removed=removed)

@@ -25,6 +25,7 @@ class Solutions:
     pressure_m: Floats  # per junction; 0 where isolated
     isolated: Flags  # per junction
     removed: Flags  # per junction: taken out for its negative pressure, and so isolated
+    shut_off: Flags  # per junction: as `Tasks.dry`
     to_remove: Flags  # per junction: none, once a solution is final
     link_flow_m3s: Floats  # per link
     shut: Flags  # per link: closed by its status, or as a check valve or regulator closes
@@ -37,7 +38,7 @@ class Solutions:
         """The network as EPANET held it for the first state, but for the pipes that are shut or damaged."""
         network, tangents_m = with_stand_ins(network, settings.removes), self.tangents_m[0]
         if settings.demand_driven:
-            network = without_demands(network, np.flatnonzero(self.isolated[0]))
+            network = without_demands(network, np.flatnonzero(self.shut_off[0]))
         return network.on_tangents(tangents_m) if np.isfinite(tangents_m).any() else network
 
     def put(self, rows: Ints, other: "Solutions") -> None:

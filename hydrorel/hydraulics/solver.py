@@ -13,7 +13,7 @@ from hydrorel.hydraulics.engine import Engine, Tasks
 from hydrorel.hydraulics.epanet.engine import EpanetEngine
 from hydrorel.hydraulics.epanet.pump_restarts import restart_pumps
 from hydrorel.hydraulics.holes import Holes
-from hydrorel.hydraulics.removal import next_to_remove, removal_pressures_m, solve_and_remove
+from hydrorel.hydraulics.removal import Removal, next_to_remove, removal_pressures_m
 from hydrorel.hydraulics.settings import ATTEMPTS, Attempt, HydraulicSettings
 from hydrorel.hydraulics.solutions import Solutions
 from hydrorel.hydraulics.soundness import Soundness
@@ -52,12 +52,14 @@ class Solver:
 
     def solve_holes(self, holes: Holes, removed: Flags | None = None) -> Solutions:
         """`removed` are junctions to take out before the first solve."""
-        tasks = Tasks.of(holes, self._model_junctions)
+        none = np.zeros((len(holes), self._model_junctions), bool)
         if not self._settings.removes:
-            return self._solve_once(tasks)
-        tasks.removed[:] = False if removed is None else removed
-        network, demand_driven = self._network, self._settings.demand_driven
-        return solve_and_remove(self._solve_once, network, self._tracer, tasks, demand_driven)
+            return self._solve_once(Tasks(holes, none))
+        return self._removal.solve(self._solve_once, holes, none if removed is None else removed)
+
+    @cached_property
+    def _removal(self) -> Removal:
+        return Removal(self._network, self._tracer, self._settings.demand_driven)
 
     def _solve_once(self, tasks: Tasks) -> Solutions:
         solutions = self._try_in_turn(tasks, None)
@@ -101,7 +103,7 @@ class Solver:
 
         faults = self._soundness.faults(raw, through, pressure, isolated)
         accepted = raw.converged & ~np.any(list(faults.values()), axis=0)
-        to_remove = np.zeros_like(tasks.removed)
+        to_remove = np.zeros_like(tasks.dry)
         if self._settings.removes:
             to_remove = next_to_remove(network, raw, self._removal_pressures_m, tasks.dry)
             accepted |= raw.converged & self._forces_a_demand(tasks, pressure[:, own], isolated[:, own])
@@ -128,7 +130,8 @@ class Solver:
             delivered_m3s=delivered[:, own],
             pressure_m=pressure[:, own],
             isolated=isolated[:, own],
-            removed=tasks.removed.copy(),
+            removed=np.zeros_like(tasks.dry),
+            shut_off=tasks.dry.copy(),
             to_remove=to_remove,
             link_flow_m3s=raw.flow_m3s[:, : self._model_links],
             shut=raw.shut[:, : self._model_links],

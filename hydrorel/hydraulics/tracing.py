@@ -22,10 +22,10 @@ class Tracer:
         self._heads = np.concatenate([network.link_end, network.link_start])[self._order].astype(np.int32)
         self._first_edges = np.searchsorted(tails[self._order], np.arange(self._nodes)).astype(np.int32)
 
-    def isolated(self, passable: Flags) -> Flags:
-        """The junctions that have no open path from a source."""
+    def isolated(self, passable: Flags, one_way: Flags | bool = False) -> Flags:
+        """The junctions that have no open path from a source. `one_way` are further such links."""
         sources = np.broadcast_to(self._is_source, (len(passable), self._nodes))
-        return ~self._reached(sources, passable, passable & self._two_way)
+        return ~self._reached(sources, passable, passable & (self._two_way & np.logical_not(one_way)))
 
     def downstream(self, junctions: Flags, through_m3s: Floats) -> Flags:
         """The given junctions, and all those that get some of their water by way of them."""

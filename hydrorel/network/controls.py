@@ -6,9 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from hydrorel.arrays import Floats
+from hydrorel.arrays import Flags, Floats
 from hydrorel.epanet import codes
 from hydrorel.epanet.project import Project
+from hydrorel.network.intact_run import open_for_run
+from hydrorel.network.model import Network
 
 # A link is closed, fixed open, or works to a setting: a pump's speed, or a valve's own kind of value.
 OFF, WIDE_OPEN, SET = range(3)
@@ -83,6 +85,15 @@ class Controls:
         for link, command in (given | dict.fromkeys(stopped, (FAILED, 0.0))).items():
             modes[link], settings[link] = command
         return modes, settings
+
+
+def commands_at_start(network: Network) -> tuple[NDArray[np.int8], Floats, Flags]:
+    """Each link's mode and setting, and whether a control on pressure may yet change them."""
+    project = open_for_run(network.text)
+    controls = Controls.of(project, network.link_types, len(network.junction_ids))
+    levels = project.node_values(codes.TANKLEVEL)
+    modes, settings = controls.commands({tank: levels[tank] for tank in network.tanks.values()}, {}, ())
+    return modes, settings, np.isin(np.arange(len(modes)), [control.link for control in controls.on_pressure])
 
 
 def _command(link_type: int, value: bytes | float) -> Command:

@@ -16,9 +16,8 @@ import numpy as np
 from hydrorel.arrays import Ints
 from hydrorel.epanet import codes
 from hydrorel.network.additions import Additions
-from hydrorel.network.controls import SET, Controls
+from hydrorel.network.controls import SET, commands_at_start
 from hydrorel.network.inp_text import extend, format_line, format_section, split_lines
-from hydrorel.network.intact_run import open_for_run
 from hydrorel.network.model import Network
 
 # A port opens just below the level at which its hub spills, so that the two do not contend for one head.
@@ -95,15 +94,11 @@ def ported_ends(network: Network, tank: int) -> list[tuple[int, int]]:
 
 def one_way_breakers(network: Network) -> Ints:
     """The pressure breaker valves that work to a setting, or that a control on pressure may give one."""
-    valves: Ints = np.flatnonzero(network.link_types == codes.PBV)
-    if not len(valves):
-        return valves
-    project = open_for_run(network.text)
-    controls = Controls.of(project, network.link_types, len(network.junction_ids))
-    levels = project.node_values(codes.TANKLEVEL)
-    modes, settings = controls.commands({tank: levels[tank] for tank in network.tanks.values()}, {}, ())
-    controlled = np.isin(valves, [control.link for control in controls.on_pressure])
-    return valves.compress(controlled | ((modes[valves] == SET) & (settings[valves] > codes.ALMOST_ZERO)))
+    breakers = network.link_types == codes.PBV
+    if breakers.any():
+        modes, settings, controlled = commands_at_start(network)
+        breakers &= controlled | ((modes == SET) & (settings > codes.ALMOST_ZERO))
+    return np.flatnonzero(breakers)
 
 
 def _open_to_the_air(additions: Additions, network: Network, tank: int) -> None:

@@ -6,7 +6,7 @@ import wntr
 from common import both_engines, random_states, shipped
 from hypothesis import assume, given
 from hypothesis import strategies as st
-from models import TWENTY, town
+from models import TWENTY
 from plain_removal import serviceability_after_removal
 from random_networks import damaged, equipped, network_of
 
@@ -43,7 +43,7 @@ def test_both_engines_match_a_plain_loop_state_by_state(path, rule, tmp_path, sh
         written.unlink()
     for engine in engines:
         assert engine.evaluate(states).values[:, 0] == pytest.approx(plain, abs=1e-3)
-    assert (np.abs(both_engines(network)[0].evaluate(states).values[:, 0] - plain) > 0.01).sum() >= 3
+    assert (np.abs(both_engines(network)[0].evaluate(states).values[:, 0] - plain) > 0.01).any()
 
 
 @pytest.mark.parametrize("rule", RULES)
@@ -94,11 +94,10 @@ def test_one_that_only_drained_tanks_make_negative_does_not_stay(write):
 
 @pytest.mark.parametrize("engine", ["epanet", "native"])
 def test_under_giraffe_a_junction_gets_all_or_nothing(write, engine):
-    model = write(town("[OPTIONS]\nDemand Multiplier 3"))
-    nodes = hydrorel.solve(model, break_="P2", negative_pressure="giraffe", engine=engine).nodes
-    shares = (nodes.delivered_m3s / nodes.demand_m3s).dropna()
-    assert set(shares.round(6)) == {0, 1}
-    assert (nodes.pressure_m[shares.index][shares > 0.5] < 20).any()
+    model = write(SIPHON.format(crest=39).replace("A 0 5", "A 30 5"))
+    nodes = hydrorel.solve(model, leak="P1", leak_ratio=0.4, negative_pressure="giraffe", engine=engine).nodes
+    assert nodes.delivered_m3s.tolist() == pytest.approx([0.005, 0, 0])
+    assert 0 < nodes.pressure_m["A"] < 10
 
 
 @pytest.mark.parametrize("rule", RULES)

@@ -5,6 +5,7 @@ import random
 import re
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -79,7 +80,7 @@ def test_the_engines_agree_on_wells(seed):
     assert np.nanmax(np.abs(native - epanet)) < 1e-3
 
 
-@pytest.mark.skipif(not os.path.exists("/usr/share/i18n/locales/de_DE"), reason="needs the locale's source")
+@pytest.mark.skipif(not Path("/usr/share/i18n/locales/de_DE").exists(), reason="needs the locale's source")
 def test_a_locale_with_a_decimal_comma(tmp_path):
     subprocess.run(["localedef", "-i", "de_DE", "-f", "UTF-8", tmp_path / "de_DE.UTF-8"], check=True)
     script = (
@@ -100,5 +101,5 @@ def test_a_temporary_folder_that_epanet_cannot_name(tmp_path, monkeypatch, folde
     (tmp_path / folder).mkdir()
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path / folder))
     monkeypatch.setattr("hydrorel.epanet.parsing._FOPEN_ENCODING", encoding)
-    before = os.getcwd()
-    assert (hydrorel.solve(TOWN, leak="P1").serviceability, os.getcwd()) == (expected, before)
+    before = Path.cwd()
+    assert (hydrorel.solve(TOWN, leak="P1").serviceability, Path.cwd()) == (expected, before)

@@ -102,7 +102,7 @@ def broken_laws(network, model_links=None, spoil=lambda raw: None):
     """By EPANET's solution of the intact network, with no stand-ins but those that it has."""
     settings = choose_settings(network)
     damage = DamageModel.of(network, settings)
-    tasks = Tasks.of(damage.holes(damage.no_damage()), len(network.junction_ids))
+    tasks = Tasks(damage.holes(damage.no_damage()), np.zeros((1, len(network.junction_ids)), bool))
     raw = EpanetEngine(network, settings).solve(tasks, ATTEMPTS[1])
     spoil(raw)
     pressure = (raw.head_m - network.elevation_m)[:, : len(network.junction_ids)]
@@ -115,9 +115,9 @@ def test_the_checks_refuse_epanets_own_answers(write):
     assert broken_laws(read_network(write(town()))) == []
     assert "mass balance at each node" in broken_laws(read_network(FAULTS / "inflow_closed_link.inp"))
     assert broken_laws(read_network(FAULTS / "pbv_reversed.inp")) == ["no head gained but in a pump"]
-    limited = "[JUNCTIONS]\nW 0 -15\nA 0 20\n[RESERVOIRS]\nR 45\n[PIPES]\nP R A 100 200 100\n[VALVES]\nV W A 150 FCV 4 0"
+    limited = "[JUNCTIONS]\nW 0 -15\nA 0 20\n[RESERVOIRS]\nR 45\n[PIPES]\nP R A 100 200 100\n"
     assert "no more flow than a valve allows" in broken_laws(
-        read_network(write(limited + "\n[OPTIONS]\nUnits LPS"))
+        read_network(write(limited + "[VALVES]\nV W A 150 FCV 4 0\n[OPTIONS]\nUnits LPS"))
     )
 
 

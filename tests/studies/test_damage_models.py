@@ -220,7 +220,11 @@ def test_benefits_are_the_gains_of_separate_runs(write, options, rate_factor):
 
 @pytest.mark.parametrize(
     "quake",
-    [{"scatter": True}, {"magnitude": "uncertain"}, {"power_cut": 0.2, "facilities": "hazus"}],
+    [
+        {"scatter": True},
+        {"magnitude": "uncertain"},
+        {"facilities": pd.DataFrame({"facility": ["Hill"], "p_fail": 0.3})},
+    ],
     ids=str,
 )
 def test_all_three_serve_every_kind_of_earthquake(write, quake):
@@ -272,7 +276,7 @@ def test_a_method_that_cannot_list_the_states_names_one_that_needs_not(study, me
 @pytest.mark.parametrize("study", ["msr", "rank", "retrofit"])
 def test_a_default_run_says_when_it_flatters(study, tmp_path):
     def said(rate, **options):
-        options |= {"tolerance": 0.02, "max_states": 1500, **NATIVE} | (
+        options |= {"tolerance": 0.02, "max_states": 2500, **NATIVE} | (
             {"budget": 2} if study == "retrofit" else {}
         )
         warnings = " ".join(getattr(hydrorel, study)(shipped("Net3"), repair_rate=rate, **options).warnings)

@@ -20,17 +20,17 @@ _Rows = defaultdict[bytes, list[bytes]]
 
 def damaged_inp(network: Network, settings: HydraulicSettings, holes: Holes, solution: Solutions) -> bytes:
     """`solution` holds the state's one row, and tells how EPANET has to be set to find it again."""
-    network, removed = solution.network_solved(network, settings), np.flatnonzero(solution.removed[0])
+    network, dry = solution.network_solved(network, settings), np.flatnonzero(solution.shut_off[0])
     project = open_project(network.text)
     rows: _Rows = defaultdict(list)
     sites = {
         network.link_tokens[network.pipe_links[site.pipe]]: site
-        for site in named_sites(network, holes.sites()[0], removed)
+        for site in named_sites(network, holes.sites()[0], dry)
     }
     for token, site in sites.items():
         _add_elements(rows, network, site)
         _add_drawing(rows, token, site, project.link_path(int(network.pipe_links[site.pipe]) + 1))
-    shut = [network.link_tokens[link] for link in whole_links_at(network, holes, removed)]
+    shut = [network.link_tokens[link] for link in whole_links_at(network, holes, dry)]
     shut += [p.name.encode() or token for token, site in sites.items() for p in site.pieces if p.shut]
     rows[b"STATUS"] = [format_line(link, b"CLOSED") for link in shut]
     rows[b"EMITTERS"] = _shut_emitters(network, solution)

@@ -1,13 +1,11 @@
 """The default engine: one EPANET project in memory, damaged and repaired for each state."""
 
-import contextlib
-
 import numpy as np
 
 from hydrorel.arrays import Floats
 from hydrorel.epanet import codes
 from hydrorel.hydraulics.engine import STUCK_VALVE_HEAD_M, RawSolutions, Tasks, links_with_settings
-from hydrorel.hydraulics.epanet.closures import Demands, shutting
+from hydrorel.hydraulics.epanet.closures import Closures
 from hydrorel.hydraulics.epanet.injection import Injector
 from hydrorel.hydraulics.settings import Attempt, HydraulicSettings, with_flow_tolerance
 from hydrorel.network.model import Network
@@ -15,15 +13,18 @@ from hydrorel.network.opening import open_project
 
 _NODE_RESULTS = (codes.HEAD, codes.DEMANDFLOW, codes.DEMAND)
 _LINK_RESULTS = (codes.FLOW, codes.PUMP_STATE)
-_AS_IT_IS = contextlib.nullcontext()
+# In ft per cfs. With EPANET's own 1e-7, an idle pipe between two closed ones makes the equations singular.
+_LEAST_GRADIENT = b"[OPTIONS]\nRQTOL 1e-4\n"
 
 
 class EpanetEngine:
     def __init__(self, network: Network, settings: HydraulicSettings) -> None:
         self._network = network
-        self._project = project = open_project(with_flow_tolerance(network))
+        self._project = project = open_project(
+            _LEAST_GRADIENT * settings.removes + with_flow_tolerance(network)
+        )
         law, unit_m = settings.pressure_demand, network.units.pressure_m
-        self._demands = Demands(project, network) if settings.demand_driven else None
+        self._closures = Closures(project, network, settings.demand_driven) if settings.removes else None
         if settings.demand_driven:
             project.set_demand_driven()
         elif law != network.pressure_demand:
@@ -47,7 +48,7 @@ class EpanetEngine:
         trials, setting = np.empty(states), np.zeros((states, len(network.link_ids)))
         emitters, with_settings = network.emitters.junctions, (self._links_with_settings + 1).tolist()
         emitted = np.empty((states, len(emitters)))
-        pipe_links, removing = (network.pipe_links + 1).tolist(), np.asarray(tasks.removed.any(axis=1))
+        pipe_links = (network.pipe_links + 1).tolist()
         damaged: list[tuple[int, int, int, int, bool]] = []
 
         # In order of size, so that few slots have to be added or deleted.
@@ -60,23 +61,24 @@ class EpanetEngine:
             ]
             if tangents_m is not None:
                 self._set_tangents(tangents_m[row])
-            if self._demands:
-                self._demands.turn_off(tasks.dry[row])
-            with shutting(project, network, tasks.removed[row], pieces) if removing[row] else _AS_IT_IS:
-                trials[row] = project.solve()
-                if attempt.settles and np.isfinite(trials[row]) and self._has_settled(attempt):
-                    trials[row] = attempt.trials
-                if attempt.damplimit and self._has_stuck_check_valve():
-                    trials[row] = np.inf
-                if len(emitters):
-                    emitted[row] = project.node_values(codes.EMITTERFLOW)[emitters]
-                for link in with_settings:
-                    setting[row, link - 1] = project.get_float("EN_getlinkvalue", link, codes.SETTING)
-                for place, quantity in enumerate(_NODE_RESULTS):
-                    project.read_nodes(quantity, node_address + row * node_row + place * node_step)
-                for place, quantity in enumerate(_LINK_RESULTS):
-                    project.read_links(quantity, link_address + row * link_row + place * link_step)
-                project.close_solver()
+            if self._closures:
+                self._closures.shut(tasks.dry[row], pieces)
+            trials[row] = project.solve()
+            if attempt.settles and np.isfinite(trials[row]) and self._has_settled(attempt):
+                trials[row] = attempt.trials
+            if attempt.damplimit and self._has_stuck_check_valve():
+                trials[row] = np.inf
+            if len(emitters):
+                emitted[row] = project.node_values(codes.EMITTERFLOW)[emitters]
+            for link in with_settings:
+                setting[row, link - 1] = project.get_float("EN_getlinkvalue", link, codes.SETTING)
+            for place, quantity in enumerate(_NODE_RESULTS):
+                project.read_nodes(quantity, node_address + row * node_row + place * node_step)
+            for place, quantity in enumerate(_LINK_RESULTS):
+                project.read_links(quantity, link_address + row * link_row + place * link_step)
+            project.close_solver()
+            if self._closures:
+                self._closures.reopen()
             self._injector.repair(sites[row])
 
         junctions, links, units = len(network.junction_ids), len(network.link_ids), network.units

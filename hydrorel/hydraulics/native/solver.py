@@ -132,6 +132,7 @@ class NativeSolver:
             pressure_m=value["pressure"],
             isolated=value["isolated"] > 0,
             removed=results.removed,
+            shut_off=results.removed,
             to_remove=np.zeros_like(results.removed),
             link_flow_m3s=results.kept.flow[:, : len(network.link_ids)],
             shut=results.shut[:, : len(network.link_ids)],

@@ -52,9 +52,9 @@ class SolveResult(SolvedByEngine):
         from hydrorel.hydraulics.wntr.damage import damaged_model, intact_model, set_attempt
 
         network, settings = self._solution.network_solved(self._network, self._settings), self._settings
-        removed = np.flatnonzero(self._solution.removed[0])
-        sites = named_sites(network, self._holes.sites()[0], removed)
-        shut = whole_links_at(network, self._holes, removed)
+        dry = np.flatnonzero(self._solution.shut_off[0])
+        sites = named_sites(network, self._holes.sites()[0], dry)
+        shut = whole_links_at(network, self._holes, dry)
         model = damaged_model(intact_model(network, settings), network, sites, shut)
         set_attempt(model, network, ATTEMPTS[self._solution.attempt[0]])
         return model
