@@ -23,6 +23,9 @@ _NARROWEST_SPAN = 0.1
 # As a share of the total demand, between EPANET's own noise and its default.
 _QTOL_SHARE = 2e-5
 _QTOL_LIMITS_CFS = (1e-5, 1e-4)
+# EPANET's RQTOL, the least head-loss gradient, in ft per cfs. Under its own 1e-7, rounding swamps the
+# equations of an idle pipe between closed links.
+IDLE_GRADIENT = 1e-4
 
 
 @dataclass(frozen=True)
@@ -90,12 +93,13 @@ def no_demand_message(network: Network) -> str:
     )
 
 
-def with_flow_tolerance(network: Network) -> bytes:
+def with_flow_tolerance(network: Network, floored: bool = False) -> bytes:
     """The model's text, with a QTOL that suits its demand. It stands first, so that the file's own wins.
 
     A check valve stays open under a backflow of up to QTOL, and hundreds of outlets add that up.
     """
-    return b"[OPTIONS]\nQTOL %.3g\n[TITLE]\n" % flow_tolerance_cfs(network) + network.text
+    floor = b"RQTOL %g\n" % IDLE_GRADIENT if floored else b""
+    return b"[OPTIONS]\nQTOL %.3g\n%s[TITLE]\n" % (flow_tolerance_cfs(network), floor) + network.text
 
 
 def flow_tolerance_cfs(network: Network) -> float:
@@ -115,6 +119,7 @@ class Attempt:
     # Also accept flows that the last trial moved by less than `flowchange`. EPANET's own tests cannot be met
     # where next to nothing flows, or under a pressure of thousands of metres.
     settles: bool = False
+    floored: bool = False  # with IDLE_GRADIENT
 
     def tolerances(self, network: Network) -> tuple[float, float]:
         """ACCURACY, and FLOWCHANGE in the file's units. The file's own hold where they are tighter."""
@@ -137,6 +142,12 @@ ATTEMPTS = (
     Attempt(checkfreq=10, maxcheck=100, damplimit=0.01, accuracy=1e-4, flowchange=1e-5, trials=400),
     Attempt(checkfreq=1, maxcheck=0, damplimit=0.0, accuracy=1e-4, flowchange=1e-4, trials=400),
     Attempt(checkfreq=5, maxcheck=50, damplimit=1.0, accuracy=1e-4, flowchange=0.0, trials=400),
+    Attempt(
+        checkfreq=2, maxcheck=10, damplimit=0.0, accuracy=1e-4, flowchange=1e-4, trials=200, floored=True
+    ),
+    Attempt(
+        checkfreq=10, maxcheck=100, damplimit=0.01, accuracy=1e-4, flowchange=1e-4, trials=400, floored=True
+    ),
     # The last trial of these follows a check of the statuses, so any change of one would move the flows.
     Attempt(
         checkfreq=10, maxcheck=200, damplimit=0.0, accuracy=1e-4, flowchange=1e-4, trials=201, settles=True

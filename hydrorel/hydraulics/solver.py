@@ -37,7 +37,7 @@ class Solver:
         self._attempts: Sequence[Attempt] = ATTEMPTS
         self._tracer = Tracer(network)
         self._soundness = Soundness(network, self._model_links, settings)
-        self._engine = _open_engine(network, settings)
+        self._engines: dict[tuple[bool, bool], Engine] = {}
         from_well = np.isin(network.link_start, np.flatnonzero(network.demand_m3s < 0))
         self._spillways = np.flatnonzero(from_well & network.empty_tanks[network.link_end])
 
@@ -73,10 +73,15 @@ class Solver:
                     solutions.put(row, restarted)
         return solutions
 
-    @cached_property
-    def _tangent_engine(self) -> Engine:
-        placeholders = np.ones(len(self._network.power_pumps.links))
-        return _open_engine(self._network.on_tangents(placeholders), self._settings)
+    def _engine(self, on_tangents: bool, floored: bool) -> Engine:
+        """Each is a model of its own, which is opened when it is first needed."""
+        kind = on_tangents, (floored or self._settings.removes) and self._settings.engine != "wntr"
+        if kind not in self._engines:
+            network = self._network
+            if on_tangents:
+                network = network.on_tangents(np.ones(len(network.power_pumps.links)))
+            self._engines[kind] = _open_engine(network, self._settings, kind[1])
+        return self._engines[kind]
 
     def _try_in_turn(self, tasks: Tasks, tangents_m: Floats | None) -> Solutions:
         solutions = self._attempt(tasks, 0, tangents_m)
@@ -91,7 +96,7 @@ class Solver:
     # A solve that diverged may hold any number at all; the checks reject it.
     @np.errstate(all="ignore")
     def _attempt(self, tasks: Tasks, attempt: int, tangents_m: Floats | None) -> Solutions:
-        engine = self._engine if tangents_m is None else self._tangent_engine
+        engine = self._engine(tangents_m is not None, self._attempts[attempt].floored)
         network, own = self._network, slice(self._model_junctions)
         demand, pumps = network.demand_m3s, network.power_pumps.links
         raw = engine.solve(tasks, self._attempts[attempt], tangents_m)
@@ -163,9 +168,9 @@ def _negative_when_intact(network: Network, settings: HydraulicSettings) -> Flag
     return np.asarray(solver.solve(solver.damage.no_damage()).pressure_m[0] < NEGATIVE_PRESSURE_M)
 
 
-def _open_engine(network: Network, settings: HydraulicSettings) -> Engine:
+def _open_engine(network: Network, settings: HydraulicSettings, floored: bool) -> Engine:
     if settings.engine != "wntr":
-        return EpanetEngine(network, settings)
+        return EpanetEngine(network, settings, floored)
     require_wntr("--engine wntr")
     # WNTR takes seconds to import, so the default engine never pays for it.
     from hydrorel.hydraulics.wntr.engine import WntrEngine

@@ -276,7 +276,7 @@ def test_a_method_that_cannot_list_the_states_names_one_that_needs_not(study, me
 @pytest.mark.parametrize("study", ["msr", "rank", "retrofit"])
 def test_a_default_run_says_when_it_flatters(study, tmp_path):
     def said(rate, **options):
-        options |= {"tolerance": 0.02, "max_states": 2500, **NATIVE} | (
+        options |= {"tolerance": 0.02, "max_states": 2600, **NATIVE} | (
             {"budget": 2} if study == "retrofit" else {}
         )
         warnings = " ".join(getattr(hydrorel, study)(shipped("Net3"), repair_rate=rate, **options).warnings)

@@ -7,7 +7,7 @@ import numpy as np
 from hydrorel.hydraulics.holes import Holes
 from hydrorel.hydraulics.outlets import OUTLET_LENGTH_M, OUTLET_MINOR_LOSS, NamedSite, Piece, named_sites
 from hydrorel.hydraulics.removal import whole_links_at
-from hydrorel.hydraulics.settings import ATTEMPTS, Attempt, HydraulicSettings
+from hydrorel.hydraulics.settings import ATTEMPTS, IDLE_GRADIENT, Attempt, HydraulicSettings
 from hydrorel.hydraulics.solutions import Solutions
 from hydrorel.network.drawing import cut_path
 from hydrorel.network.inp_text import Line, extend, format_line, format_section, split_lines, with_nodes
@@ -119,5 +119,9 @@ def _options(network: Network, settings: HydraulicSettings, attempt: Attempt) ->
         b"Maxcheck": max(exact.maxcheck, 1),  # a file may not give 0
         b"Damplimit": exact.damplimit,
     }
+    if attempt.floored:
+        options[b"RQTOL"] = IDLE_GRADIENT
+    elif settings.removes:  # as a comment, since WNTR refuses a file that has it
+        options[b"; If EPANET cannot solve this, add: RQTOL"] = IDLE_GRADIENT
     model = b"Demand Model DDA\n" if settings.demand_driven else b"Demand Model PDA\n"
     return [model, *(name + b" " + format_line(value) for name, value in options.items())]

@@ -13,16 +13,12 @@ from hydrorel.network.opening import open_project
 
 _NODE_RESULTS = (codes.HEAD, codes.DEMANDFLOW, codes.DEMAND)
 _LINK_RESULTS = (codes.FLOW, codes.PUMP_STATE)
-# In ft per cfs. With EPANET's own 1e-7, an idle pipe between two closed ones makes the equations singular.
-_LEAST_GRADIENT = b"[OPTIONS]\nRQTOL 1e-4\n"
 
 
 class EpanetEngine:
-    def __init__(self, network: Network, settings: HydraulicSettings) -> None:
+    def __init__(self, network: Network, settings: HydraulicSettings, floored: bool = False) -> None:
         self._network = network
-        self._project = project = open_project(
-            _LEAST_GRADIENT * settings.removes + with_flow_tolerance(network)
-        )
+        self._project = project = open_project(with_flow_tolerance(network, floored))
         law, unit_m = settings.pressure_demand, network.units.pressure_m
         self._closures = Closures(project, network, settings.demand_driven) if settings.removes else None
         if settings.demand_driven:
