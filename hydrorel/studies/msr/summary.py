@@ -37,7 +37,7 @@ def _damage(document: Document, units: Units) -> dict[str, str]:
     if negative := document["negative_pressure_probability"]:
         rows["Caution"] = f"in {chance(negative)} of outcomes some delivery relies on negative pressure"
         siphons = document["negative_pressure"] == "siphon"
-        rows["Caution"] += "; see --negative-pressure remove" if siphons else ", as it may with no damage"
+        rows["Caution"] += " (--negative-pressure)" if siphons else ", as it may with no damage"
     return rows
 
 
