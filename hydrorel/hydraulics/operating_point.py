@@ -43,8 +43,6 @@ def operating_point(network: Network, intact: Solutions) -> OperatingPoint:
     outflow = np.zeros(len(head_m))
     np.add.at(outflow, network.link_start, flow)
     np.subtract.at(outflow, network.link_end, flow)
-    wells = np.flatnonzero(network.demand_m3s < 0)
-    outflow[wells] = -intact.delivered_m3s[0, wells]
     return OperatingPoint(
         serviceability=float(intact.serviceability[0]),
         head_m=head_m,

@@ -100,7 +100,9 @@ def _intact_outflows(network: Network, point: OperatingPoint) -> Floats:
     count, system = connected_components(links, directed=False)
     given = np.bincount(system, outflow, count)
     taken = np.bincount(system[:junctions], np.maximum(point.delivered_m3s, 0), count)
-    balanced: Floats = outflow * np.maximum(taken / np.where(given > 0, given, np.inf), 1)[system]
+    inflow = np.bincount(system[:junctions], outflow[:junctions], count)
+    factors = np.maximum((taken - inflow) / np.where(given > inflow, given - inflow, np.inf), 1)
+    balanced: Floats = outflow * np.where(np.arange(nodes) < junctions, 1, factors[system])
     return balanced
 
 

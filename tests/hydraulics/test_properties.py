@@ -76,13 +76,14 @@ def test_mass_balances(seed):
         inflow = np.bincount(end, flow, len(network.node_ids)) - np.bincount(
             start, flow, len(network.node_ids)
         )
-        # A damaged pipe's flow is that at its start.
-        known = np.setdiff1d(np.arange(len(delivered)), [*end[state > 0], *on_pump_or_valve])
+        # A damaged pipe's flow is that at its start, and is not given if it is closed.
+        unknown = [*end[state > 0], *start[(state > 0) & network.switched_pipes], *on_pump_or_valve]
+        known = np.setdiff1d(np.arange(len(delivered)), unknown)
         assert inflow[known] == pytest.approx(delivered[known], abs=noise)
 
     # The pump's and the tank's flows are those of their pipes, where these start at them or are whole.
     *_, reservoir, tank, _, pump = solutions.flow_m3s.T
-    whole = states[:, -3] == 0
+    whole = (states[:, -3] == 0) & ~(states * network.switched_pipes)[:, [-4, -1]].any(axis=1)
     used = solutions.delivered_m3s.sum(axis=1) + solutions.water_lost_m3s
     assert (reservoir + pump - tank)[whole] == pytest.approx(used[whole], abs=noise)
 

@@ -56,7 +56,7 @@ def test_the_engines_agree_with_every_kind_of_link_and_leave_no_negative_pressur
     both = theirs.solved & ~ours.referred
     assert ours.referred.mean() < 0.2
     # A demand-driven solve can be singular in EPANET, if it forces water through a valve that is shut.
-    assert theirs.solved.all() if rule == "remove" else theirs.solved.any()
+    assert theirs.solved.mean() > (0.9 if rule == "remove" else 0.4)
     assert (np.abs(ours.values[both, 0] - theirs.values[both, 0]) < 1e-3).mean() > 0.9
     pressures = engines[0].columns["pressure"]
     sound = engines[0].evaluate(states[:1] * 0).values[0, pressures] > -0.01

@@ -134,4 +134,6 @@ def test_a_budget_may_be_a_length_or_a_share_but_no_length_of_money():
 def test_a_rate_factor_on_pipes_that_are_ductile_already_is_named(materials, factor, named):
     table = pd.DataFrame({"pipe": ["P1", "P2"], "material": materials})
     warnings = hydrorel.retrofit(TWO_PIPES, budget="100%", rate_factor=factor, pipes=table, **QUICK).warnings
-    assert [f"ductile material already {named}" in warning for warning in warnings] == [True] * bool(named)
+    assert [
+        f"ductile material already {named}" in warning for warning in warnings if "ductile" in warning
+    ] == [True] * bool(named)

@@ -39,7 +39,7 @@ def test_the_users_own_files_are_refused(tmp_path, names):
 
 def test_a_result_is_replaced_only_while_it_is_unedited(tmp_path):
     hydrorel.hazard(TOWN, pgv=30, out=tmp_path)
-    assert hydrorel.hazard(TOWN, pgv=40, out=tmp_path).warnings == []
+    assert hydrorel.hazard(TOWN, pgv=20, out=tmp_path).warnings == []
     for path in (tmp_path / "summary.json", tmp_path / "report.html"):
         written = path.read_bytes()
         path.write_bytes(written.replace(b"cast iron", b"grey iron"))

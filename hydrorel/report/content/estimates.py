@@ -78,7 +78,7 @@ def convergence(document: Document, what: str = "Expected share delivered", perc
     states, mean, low, high = (points[key] for key in ("states", "mean", "interval_low", "interval_high"))
     series = [
         Series("Certain bounds", states, None, points["lower_bound"], points["upper_bound"], colour=-1),
-        Series("WeighedResult", states, mean, style="line" if len(states) > 1 else "points"),
+        Series("Estimate", states, mean, style="line" if len(states) > 1 else "points"),
     ]
     sampled = states > document["states_enumerated"]
     note = "The likeliest states come first, one by one."
