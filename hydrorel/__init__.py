@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from hydrorel.studies.msr.study import msr
     from hydrorel.studies.rank.result import RankResult
     from hydrorel.studies.rank.study import rank
+    from hydrorel.studies.recover.result import RecoverResult
+    from hydrorel.studies.recover.study import recover
     from hydrorel.studies.retrofit.result import RetrofitResult
     from hydrorel.studies.retrofit.study import retrofit
     from hydrorel.studies.screens.coverage_curve import CoverageResult
@@ -35,6 +37,7 @@ __all__ = [
     "InputError",
     "MsrResult",
     "RankResult",
+    "RecoverResult",
     "RetrofitResult",
     "ScreenResult",
     "SolveError",
@@ -47,6 +50,7 @@ __all__ = [
     "msr",
     "pfm",
     "rank",
+    "recover",
     "retrofit",
     "roads",
     "solve",
@@ -61,6 +65,7 @@ _STUDIES = {
     "HazardResult": "hazard.study",
     "MsrResult": "msr.result",
     "RankResult": "rank.result",
+    "RecoverResult": "recover.result",
     "RetrofitResult": "retrofit.result",
     "ScreenResult": "screens.result",
     "SolveResult": "solve.study",
@@ -72,6 +77,7 @@ _STUDIES = {
     "msr": "msr.study",
     "pfm": "screens.pfm_and_srm",
     "rank": "rank.study",
+    "recover": "recover.study",
     "retrofit": "retrofit.study",
     "solve": "solve.study",
     "srm": "screens.pfm_and_srm",

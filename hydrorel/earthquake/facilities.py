@@ -15,11 +15,13 @@ from hydrorel.network.model import Network
 from hydrorel.network.outages import Outage
 from hydrorel.options.command import usual
 from hydrorel.options.earthquake import DAMAGE_STATES, Facilities
-from hydrorel.tables.rows import Layout, Row, Text, Word, read_rows
+from hydrorel.tables.rows import Layout, Number, Row, Text, Word, read_rows
 
 OUTAGE_ASSUMPTION = (
     "A failed tank is empty. A failed pump passes no water, and its bypass stays as the controls set it."
 )
+
+POWER_CUT = "power cut"
 
 _LAYOUT = Layout(
     key="facility",
@@ -32,8 +34,16 @@ _LAYOUT = Layout(
         "pga_g": PGA_G,
         "distance_km": DISTANCE_KM,
         "vs30": VS30,
+        "repair_hours": Number(),
     },
-    telltales={"pga": "pga_g", "distance": "distance_km", "vs30": "vs30", "fail": "p_fail", "type": "type"},
+    telltales={
+        "pga": "pga_g",
+        "distance": "distance_km",
+        "vs30": "vs30",
+        "fail": "p_fail",
+        "type": "type",
+        "repair": "repair_hours",
+    },
 )
 
 
@@ -47,6 +57,7 @@ class Facility:
     kind: str = ""
     out_of_service: str = usual(Facilities, "out_of_service")
     numbers: Mapping[str, float] = field(default_factory=dict)  # its own pga_g, distance_km or vs30
+    repair_hours: float = math.nan  # if the table gives them
 
     @property
     def is_shaken(self) -> bool:
@@ -89,7 +100,7 @@ def _from_options(
             outage = Outage(pumps=frozenset([link]))
             yield Facility(f"pump {name}", outage, kind=scenario.pump_type, out_of_service=state)
     if scenario.power_cut is not None and network.pumps:
-        yield Facility("power cut", Outage(pumps=frozenset(network.pumps.values())), scenario.power_cut)
+        yield Facility(POWER_CUT, Outage(pumps=frozenset(network.pumps.values())), scenario.power_cut)
     for option, kind in (("tank_type", "tanks"), ("pump_type", "pumps"), ("power_cut", "pumps")):
         if scenario.given(option) and not getattr(network, kind):
             notes.warnings.append(f"{network.name} has no {kind}, so {flag(option)} has no effect.")
@@ -105,8 +116,11 @@ def _from_row(row: Row, network: Network, scenario: Scenario) -> Facility:
         outage = Outage(tanks, _members(row, "pumps", network.pumps, network.pump_link))
     else:
         outage = _single(row, network)
-    if "p_fail" in row.numbers:
-        return Facility(row.key, outage, row.numbers["p_fail"])
+    numbers = dict(row.numbers)
+    repair_hours = numbers.pop("repair_hours", math.nan)
+    state = row.words.get("out_of_service", scenario.value("out_of_service"))
+    if "p_fail" in numbers:
+        return Facility(row.key, outage, numbers["p_fail"], out_of_service=state, repair_hours=repair_hours)
 
     if outage.tanks and outage.pumps:
         raise InputError(f"{row.where}: a curve is for tanks or for pumps. Give two rows, or a p_fail.")
@@ -114,8 +128,9 @@ def _from_row(row: Row, network: Network, scenario: Scenario) -> Facility:
     kind = row.words.get("type", option)
     if kind not in fitting:
         raise InputError(f"{row.where}: give {row.key!r} a p_fail, or one of the types {', '.join(fitting)}.")
-    state = row.words.get("out_of_service", scenario.value("out_of_service"))
-    return Facility(row.key, outage, kind=kind, out_of_service=state, numbers=row.numbers)
+    return Facility(
+        row.key, outage, kind=kind, out_of_service=state, numbers=numbers, repair_hours=repair_hours
+    )
 
 
 def _members(row: Row, column: str, known: Mapping[str, int], find: Callable[[str], int]) -> frozenset[int]:

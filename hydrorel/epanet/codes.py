@@ -7,6 +7,8 @@ EMITTER = 3
 TANKLEVEL = 8
 DEMAND = 9
 HEAD = 10
+TANKDIAM = 17
+VOLCURVE = 19
 MINLEVEL = 20
 MAXLEVEL = 21
 CANOVERFLOW = 26
@@ -37,6 +39,7 @@ LEAK_EXPAN = 27
 NODECOUNT = 0
 TANKCOUNT = 1
 LINKCOUNT = 2
+PATCOUNT = 3
 CONTROLCOUNT = 5
 RULECOUNT = 6
 
@@ -68,18 +71,25 @@ OPEN = 1
 NO_HEAD = 0
 SET_CLOSED = 2
 SET_OPEN = 3
+SET_ACTIVE = 4
 
 # Control types
 HILEVEL = 1
 TIMER = 2
+TIMEOFDAY = 3
 
 # The setting of a control that opens its link. One that closes it has the negative.
 NO_SETTING = 1e10
 # Our own stand-in for a valve's setting of 0, and a limit that tells it from any real one.
 NUDGE, ALMOST_ZERO = 1e-9, 2e-9
 
-# A rule's variables
-R_TIME = 9
+# The parts of a rule
+R_OR = 3
+R_SYSTEM = 8
+R_DEMAND, R_HEAD, R_GRADE, R_LEVEL, R_PRESSURE, R_FLOW, R_STATUS, R_SETTING = range(8)
+R_TIME, R_CLOCKTIME, R_FILLTIME, R_DRAINTIME = range(9, 13)
+R_EQ, R_NE, R_LE, R_GE, R_LT, R_GT = range(6)
+R_IS_OPEN, R_IS_CLOSED, R_IS_ACTIVE = range(1, 4)
 
 # Times
 DURATION = 0
@@ -93,6 +103,7 @@ STARTTIME = 10
 TRIALS = 0
 ACCURACY = 1
 EMITEXPON = 3
+DEMANDMULT = 4
 FLOWCHANGE = 6
 HEADLOSSFORM = 7
 SP_GRAVITY = 12
@@ -101,6 +112,7 @@ UNBALANCED = 14
 CHECKFREQ = 15
 MAXCHECK = 16
 DAMPLIMIT = 17
+DEMANDPATTERN = 23
 EMITBACKFLOW = 24
 PRESS_UNITS = 25
 

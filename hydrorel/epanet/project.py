@@ -3,9 +3,9 @@
 import os
 import tempfile
 import weakref
-from collections.abc import Iterator
 from ctypes import byref, c_double, c_int, c_long, c_void_p, create_string_buffer
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -30,6 +30,30 @@ class EpanetError(RuntimeError):
 def _check(code: int) -> None:
     if code >= codes.FIRST_ERROR:
         raise EpanetError(code)
+
+
+class Premise(NamedTuple):
+    joined_by: int
+    subject: int
+    number: int  # of its node or link
+    variable: int
+    relation: int
+    status: int
+    value: float
+
+
+class Action(NamedTuple):
+    link: int
+    status: int
+    setting: float
+
+
+class Rule(NamedTuple):
+    premises: list[Premise]
+    then: list[Action]
+    otherwise: list[Action]
+    priority: float
+    enabled: bool
 
 
 class Project:
@@ -130,37 +154,43 @@ class Project:
         self.call("EN_getcontrol", index, byref(kind), byref(link), byref(setting), byref(node), byref(level))
         return kind.value, link.value, setting.value, node.value, level.value
 
+    def rules(self) -> list[Rule]:
+        rules = []
+        for rule in range(1, self.count(codes.RULECOUNT) + 1):
+            counts = c_int(), c_int(), c_int()
+            priority = self.get_float("EN_getrule", rule, *map(byref, counts))
+            premises, thens, elses = (range(1, count.value + 1) for count in counts)
+            rules.append(
+                Rule(
+                    [Premise(*self._rule_part("EN_getpremise", rule, place, 6)) for place in premises],
+                    [Action(*self._rule_part("EN_getthenaction", rule, place, 2)) for place in thens],
+                    [Action(*self._rule_part("EN_getelseaction", rule, place, 2)) for place in elses],
+                    priority,
+                    bool(self.get_int("EN_getruleenabled", rule)),
+                )
+            )
+        return rules
+
+    def _rule_part(self, function: str, rule: int, place: int, integers: int) -> list[Any]:
+        parts = [c_int() for _ in range(integers)]
+        number = self.get_float(function, rule, place, *map(byref, parts))
+        return [*(part.value for part in parts), number]
+
     def rule_links(self) -> set[int]:
         """Those that any rule acts on."""
-        links = set()
-        for rule, (_, *actions) in enumerate(self._rule_sizes(), start=1):
-            for function, count in zip(("EN_getthenaction", "EN_getelseaction"), actions, strict=True):
-                for action in range(1, count + 1):
-                    link = c_int()
-                    self.call(function, rule, action, byref(link), byref(c_int()), byref(c_double()))
-                    links.add(link.value)
-        return links
+        return {action.link for rule in self.rules() for action in (*rule.then, *rule.otherwise)}
 
     def time_premises(self) -> list[tuple[int, int, float]]:
         """Each premise on SYSTEM TIME, as its rule, its place in that, and its seconds."""
-        found = []
-        for rule, (premises, _, _) in enumerate(self._rule_sizes(), start=1):
-            for premise in range(1, premises + 1):
-                parts = [c_int() for _ in range(6)]
-                seconds = self.get_float("EN_getpremise", rule, premise, *map(byref, parts))
-                if parts[3].value == codes.R_TIME:
-                    found.append((rule, premise, seconds))
-        return found
+        return [
+            (number, place, premise.value)
+            for number, rule in enumerate(self.rules(), start=1)
+            for place, premise in enumerate(rule.premises, start=1)
+            if premise.variable == codes.R_TIME
+        ]
 
     def set_premise(self, rule: int, premise: int, value: float) -> None:
         self.call("EN_setpremisevalue", rule, premise, c_double(value))
-
-    def _rule_sizes(self) -> Iterator[list[int]]:
-        """Each one's premises, THEN actions and ELSE actions."""
-        for rule in range(1, self.count(codes.RULECOUNT) + 1):
-            counts = c_int(), c_int(), c_int()
-            self.call("EN_getrule", rule, *map(byref, counts), byref(c_double()))
-            yield [count.value for count in counts]
 
     def curve(self, index: int) -> Floats:
         """A row per point."""
@@ -170,6 +200,10 @@ class Project:
             self.call("EN_getcurvevalue", index, point + 1, byref(x), byref(y))
             points[point] = x.value, y.value
         return points
+
+    def pattern(self, index: int) -> Floats:
+        periods = range(1, self.get_int("EN_getpatternlen", index) + 1)
+        return np.array([self.get_float("EN_getpatternvalue", index, period) for period in periods])
 
     def pattern_factor(self, pattern: int) -> float:
         """At time zero."""

@@ -35,13 +35,17 @@ class DamageModel:
         return cls(network, Sections.of(network, settings.damage_model), openings)
 
     def holes(self, states: States) -> Holes:
-        """Columns after the sections' are ignored."""
+        fallen = self.as_fallen(states)
+        return Holes.of(self.network, fallen.first, fallen.pipe, fallen.place, fallen.opening)
+
+    def as_fallen(self, states: States) -> Holes:
+        """Every leak and break, even one that no water can reach. Columns after the sections' are ignored."""
         rows, sections = np.divmod(np.flatnonzero(states != 0), states.shape[1])
         if states.shape[1] > len(self.sections):
             rows, sections = (each[sections < len(self.sections)] for each in (rows, sections))
         pipes, first = self.sections.pipe[sections], np.searchsorted(rows, np.arange(len(states) + 1))
         openings = self.openings[pipes, states[rows, sections]]
-        return Holes.of(self.network, first, pipes, self.sections.place[sections], openings)
+        return Holes(first, pipes, self.sections.place[sections], openings, np.ones(len(pipes), bool))
 
     def no_damage(self) -> States:
         return np.zeros((1, len(self.sections)), np.uint8)

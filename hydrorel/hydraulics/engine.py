@@ -49,6 +49,7 @@ class RawSolutions:
     passable: Flags  # per link: open from end to end
     setting: Floats  # per link, in the file's units: see `links_with_settings`
     water_lost_m3s: Floats  # through all outlets
+    background_m3s: Floats  # through emitters and background leakage
     backflow_m3s: Floats  # into the network through all outlets, which should be zero
     imbalance_m3s: Floats  # the net outflow of all nodes together, which should be zero
 
@@ -67,6 +68,7 @@ class RawSolutions:
             passable=np.zeros(links, dtype=bool),
             setting=np.zeros(links),
             water_lost_m3s=np.zeros(states),
+            background_m3s=np.zeros(states),
             backflow_m3s=np.zeros(states),
             imbalance_m3s=np.zeros(states),
         )

@@ -27,8 +27,13 @@ class Solutions:
     removed: Flags  # per junction: taken out for its negative pressure, and so isolated
     shut_off: Flags  # per junction: as `Tasks.dry`
     to_remove: Flags  # per junction: none, once a solution is final
+    inflow_m3s: Floats  # per tank and reservoir
+    pipe_loss_m3s: Floats  # per pipe: through its damage
+    background_m3s: Floats  # through emitters and background leakage
     link_flow_m3s: Floats  # per link
     shut: Flags  # per link: closed by its status, or as a check valve or regulator closes
+    stopped: Flags  # per link: that, or closed for want of head or of room in a tank
+    regulating: Flags  # per link
 
     @property
     def solved(self) -> Flags:

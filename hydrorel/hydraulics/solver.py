@@ -7,6 +7,7 @@ from functools import cached_property, lru_cache, partial
 import numpy as np
 
 from hydrorel.arrays import Flags, Floats, States
+from hydrorel.epanet import codes
 from hydrorel.hydraulics.checks import FORCED_PRESSURE_M, NEGATIVE_PRESSURE_M
 from hydrorel.hydraulics.damage import DamageModel
 from hydrorel.hydraulics.engine import Engine, Tasks
@@ -25,14 +26,20 @@ from hydrorel.optional import require_wntr
 
 
 class Solver:
-    def __init__(self, network: Network, settings: HydraulicSettings, spared: Flags | None = None) -> None:
-        """`spared` are the junctions that stay under negative pressure, if not the usual ones."""
+    def __init__(
+        self, network: Network, settings: HydraulicSettings, spared: Flags | None = None, shuts: bool = False
+    ) -> None:
+        """`spared` junctions stay under negative pressure. With `shuts`, the caller can take any out."""
         self.damage = DamageModel.of(network, settings)
         self._model_junctions, self._model_links = len(network.junction_ids), len(network.link_ids)
+        self._model_tanks, self._shuts = (
+            len(network.node_ids) - self._model_junctions,
+            shuts or settings.removes,
+        )
         if settings.removes:
             spared = spared_junctions(network, settings) if spared is None else spared
             self._removal_pressures_m = removal_pressures_m(network, spared)
-        self._network = network = with_stand_ins(network, settings.removes)
+        self._network = network = with_stand_ins(network, self._shuts)
         self._settings = settings
         self._attempts: Sequence[Attempt] = ATTEMPTS
         self._tracer = Tracer(network)
@@ -53,7 +60,7 @@ class Solver:
     def solve_holes(self, holes: Holes, removed: Flags | None = None) -> Solutions:
         """`removed` are junctions to take out before the first solve."""
         none = np.zeros((len(holes), self._model_junctions), bool)
-        if not self._settings.removes:
+        if not self._shuts:
             return self._solve_once(Tasks(holes, none))
         return self._removal.solve(self._solve_once, holes, none if removed is None else removed)
 
@@ -75,12 +82,12 @@ class Solver:
 
     def _engine(self, on_tangents: bool, floored: bool) -> Engine:
         """Each is a model of its own, which is opened when it is first needed."""
-        kind = on_tangents, (floored or self._settings.removes) and self._settings.engine != "wntr"
+        kind = on_tangents, (floored or self._shuts) and self._settings.engine != "wntr"
         if kind not in self._engines:
             network = self._network
             if on_tangents:
                 network = network.on_tangents(np.ones(len(network.power_pumps.links)))
-            self._engines[kind] = _open_engine(network, self._settings, kind[1])
+            self._engines[kind] = _open_engine(network, self._settings, kind[1], self._shuts)
         return self._engines[kind]
 
     def _try_in_turn(self, tasks: Tasks, tangents_m: Floats | None) -> Solutions:
@@ -114,7 +121,7 @@ class Solver:
             accepted |= raw.converged & self._forces_a_demand(tasks, pressure[:, own], isolated[:, own])
         if not accepted.all():
             still = ~accepted & stands_still(network, self._tracer, tasks.holes, raw)
-            raw.flow_m3s[still] = raw.water_lost_m3s[still] = to_remove[still] = 0
+            raw.flow_m3s[still] = raw.end_flow_m3s[still] = raw.water_lost_m3s[still] = to_remove[still] = 0
             accepted |= still
 
         met, unmet = (np.where(demand > 0, part, 0).sum(axis=1) for part in (delivered, demand - delivered))
@@ -138,8 +145,13 @@ class Solver:
             removed=np.zeros_like(tasks.dry),
             shut_off=tasks.dry.copy(),
             to_remove=to_remove,
+            inflow_m3s=self._soundness.inflow_m3s(raw)[:, len(demand) : len(demand) + self._model_tanks],
+            pipe_loss_m3s=(raw.flow_m3s - raw.end_flow_m3s)[:, network.pipe_links],
+            background_m3s=raw.background_m3s,
             link_flow_m3s=raw.flow_m3s[:, : self._model_links],
             shut=raw.shut[:, : self._model_links],
+            stopped=raw.status[:, : self._model_links] <= codes.SET_CLOSED,
+            regulating=raw.status[:, : self._model_links] == codes.SET_ACTIVE,
         )
 
     def _forces_a_demand(self, tasks: Tasks, pressure: Floats, isolated: Flags) -> Flags:
@@ -168,9 +180,9 @@ def _negative_when_intact(network: Network, settings: HydraulicSettings) -> Flag
     return np.asarray(solver.solve(solver.damage.no_damage()).pressure_m[0] < NEGATIVE_PRESSURE_M)
 
 
-def _open_engine(network: Network, settings: HydraulicSettings, floored: bool) -> Engine:
+def _open_engine(network: Network, settings: HydraulicSettings, floored: bool, shuts: bool) -> Engine:
     if settings.engine != "wntr":
-        return EpanetEngine(network, settings, floored)
+        return EpanetEngine(network, settings, floored, shuts)
     require_wntr("--engine wntr")
     # WNTR takes seconds to import, so the default engine never pays for it.
     from hydrorel.hydraulics.wntr.engine import WntrEngine

@@ -46,6 +46,10 @@ class Soundness:
         }
         return {law: ~kept for law, kept in holds.items()}
 
+    def inflow_m3s(self, raw: RawSolutions) -> Floats:
+        """By node: what its links bring, net."""
+        return np.asarray((self._ends @ raw.end_flow_m3s.T - self._starts @ raw.flow_m3s.T).T)
+
     def _deliveries_fit(self, raw: RawSolutions, pressure: Floats, isolated: Flags) -> Flags:
         network, law = self._network, self._settings.pressure_demand
         due = (1 if self._settings.demand_driven else law.share_delivered(pressure)) * network.demand_m3s
@@ -61,8 +65,8 @@ class Soundness:
 
     def _balances(self, raw: RawSolutions) -> Flags:
         """EPANET reports no flow in a closed link, so water that it has forced through one shows here."""
-        surplus = self._ends @ raw.end_flow_m3s.T - self._starts @ raw.flow_m3s.T - raw.outflow_m3s.T
-        worst = np.maximum(np.abs(surplus).max(axis=0), np.abs(raw.imbalance_m3s))
+        surplus = self.inflow_m3s(raw)[:, : raw.outflow_m3s.shape[1]] - raw.outflow_m3s
+        worst = np.maximum(np.abs(surplus).max(axis=1), np.abs(raw.imbalance_m3s))
         excess = worst - LARGEST_IMBALANCE * (self._network.total_demand_m3s + raw.water_lost_m3s)
         return np.asarray(excess <= (self._seepage_m3s(raw) if (excess > 0).any() else 0))
 
@@ -101,7 +105,6 @@ class Soundness:
 
 
 def _incidence(network: Network, nodes: Ints) -> csr_array:
-    """By junction and link."""
+    """By node and link."""
     links = np.arange(len(nodes))
-    table = csr_array((np.ones(len(nodes)), (nodes, links)), shape=(len(network.node_ids), len(nodes)))
-    return table[: len(network.junction_ids)]
+    return csr_array((np.ones(len(nodes)), (nodes, links)), shape=(len(network.node_ids), len(nodes)))

@@ -54,7 +54,7 @@ class Controls:
         early, late = [], []
         for index in range(1, project.count(codes.CONTROLCOUNT) + 1):
             kind, link, setting, node, level = project.control(index)
-            command = _command(int(link_types[link - 1]), setting)
+            command = command_of(int(link_types[link - 1]), setting)
             control = Control(link - 1, command, node - 1, kind == codes.HILEVEL, level)
             now = 0 if kind == codes.TIMER else project.time(codes.STARTTIME) % _DAY_S
             if 0 < node <= junctions:
@@ -74,8 +74,8 @@ class Controls:
 
         `levels` has each tank's by its node, and `statuses` more rows of [STATUS] by their link.
         """
-        given = {link: _command(int(self.link_types[link]), status) for link, status in statuses.items()}
-        given |= {link: _command(codes.PUMP, speed) for link, speed in self.pattern_speeds.items()}
+        given = {link: command_of(int(self.link_types[link]), status) for link, status in statuses.items()}
+        given |= {link: command_of(codes.PUMP, speed) for link, speed in self.pattern_speeds.items()}
         for control in self.before_solving:
             # By the clock; or on a reservoir, whose volume EPANET finds both above and below any other.
             margin = levels.get(control.node, control.level) - control.level
@@ -96,7 +96,7 @@ def commands_at_start(network: Network) -> tuple[NDArray[np.int8], Floats, Flags
     return modes, settings, np.isin(np.arange(len(modes)), [control.link for control in controls.on_pressure])
 
 
-def _command(link_type: int, value: bytes | float) -> Command:
+def command_of(link_type: int, value: bytes | float) -> Command:
     if isinstance(value, bytes):
         value = codes.NO_SETTING if value == b"OPEN" else -codes.NO_SETTING
     if link_type == codes.PUMP:

@@ -1,6 +1,7 @@
 """A model at another moment of its run, or with empty tanks, as a model whose time zero is that state."""
 
 import re
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -54,7 +55,7 @@ def at_time(source: Source, seconds: int) -> Source:
             b"Start", b"ClockTime", format_time((project.time(codes.STARTTIME) + seconds) % _DAY_S).encode()
         ),
     ]
-    if unbalanced := _run_until(project, seconds, source.name):
+    if unbalanced := next(run_through(project, [seconds], source.name)):
         warnings.append(
             f"The intact run did not converge at {len(unbalanced)} steps up to --time, the first at "
             f"{format_time(unbalanced[0])}, so its tank levels may be off."
@@ -67,11 +68,11 @@ def at_time(source: Source, seconds: int) -> Source:
     return replace(source, text=text, warnings=(*source.warnings, *warnings))
 
 
-def _run_until(project: Project, seconds: int, name: str) -> list[int]:
-    """Return the times that did not converge. The solver stays open."""
-    unbalanced, now = [], 0
+def run_through(project: Project, stops: Sequence[int], name: str) -> Iterator[list[int]]:
+    """Pause at each of some rising times, with those so far that did not converge. The solver stays open."""
+    unbalanced, now, ahead = [], 0, list(stops)
     usual_step = project.time(codes.HYDSTEP)
-    project.set_time(codes.DURATION, seconds + 1)
+    project.set_time(codes.DURATION, ahead[-1] + 1)
     try:
         trials = project.solve()
         while True:
@@ -79,9 +80,11 @@ def _run_until(project: Project, seconds: int, name: str) -> list[int]:
                 break
             if trials > project.option(codes.TRIALS):
                 unbalanced.append(now)
-            if now == seconds:
-                return unbalanced
-            project.set_time(codes.HYDSTEP, min(usual_step, seconds - now))
+            if now == ahead[0]:
+                yield unbalanced
+                if not (ahead := ahead[1:]):
+                    return
+            project.set_time(codes.HYDSTEP, min(usual_step, ahead[0] - now))
             if not (step := project.advance()):
                 break
             now += step

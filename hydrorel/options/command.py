@@ -54,6 +54,7 @@ class Command:
     # Where its help or default for a shared option is not the usual one.
     changes: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     sweeps: bool = False
+    lists: tuple[str, ...] = ()  # the options that take several values, if it is no sweep
 
     @cached_property
     def options(self) -> dict[str, Declared]:
@@ -63,7 +64,7 @@ class Command:
         }
 
     def varies(self, name: str) -> bool:
-        return self.sweeps and self.options[name].can_vary
+        return name in self.lists or (self.sweeps and self.options[name].can_vary)
 
     def convert(self, name: str, value: Any) -> Any:
         return self.options[name].option.convert(name, value)

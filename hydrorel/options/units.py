@@ -40,6 +40,8 @@ def _lengths(own: str, names: str, per: str = "") -> Units:
 # By what stands for an option's value in --help, so that a new option has its units at once.
 UNITS: Mapping[str, Units] = {
     "METRES": _lengths("m", "m km cm mm ft in mi"),
+    "MM": _lengths("mm", "mm cm m in"),
+    "L/S": {"L/s": Decimal(1), "m3/s": Decimal(1000), "gpm": Decimal("0.0630902")},
     "KM": _lengths("km", "km m mi ft"),
     "CM/S": _lengths("cm", "cm m mm in ft", "/s"),
     "M/S": _lengths("m", "m km ft", "/s"),

@@ -19,6 +19,8 @@ PLANTS = {
     "large-anchored": ((0.15, 0.36, 0.77, 1.50), (0.75, 0.65, 0.65, 0.80)),
     "large-unanchored": ((0.13, 0.28, 0.77, 1.50), (0.60, 0.50, 0.65, 0.80)),
 }
+# The mean days to restore one, for each damage state. Unconfirmed.
+TANK_DAYS, PLANT_DAYS = (1.2, 3.1, 93, 155), (0.9, 3.1, 13.5, 35)
 
 
 def curve(kind: str, damage_state: str) -> tuple[float, float]:

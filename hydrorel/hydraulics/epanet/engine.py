@@ -16,11 +16,13 @@ _LINK_RESULTS = (codes.FLOW, codes.PUMP_STATE)
 
 
 class EpanetEngine:
-    def __init__(self, network: Network, settings: HydraulicSettings, floored: bool = False) -> None:
+    def __init__(
+        self, network: Network, settings: HydraulicSettings, floored: bool = False, shuts: bool = False
+    ) -> None:
         self._network = network
         self._project = project = open_project(with_flow_tolerance(network, floored))
         law, unit_m = settings.pressure_demand, network.units.pressure_m
-        self._closures = Closures(project, network, settings.demand_driven) if settings.removes else None
+        self._closures = Closures(project, network, settings.demand_driven) if shuts else None
         if settings.demand_driven:
             project.set_demand_driven()
         elif law != network.pressure_demand:
@@ -89,6 +91,8 @@ class EpanetEngine:
         start_flow[own], end_flow[own] = flow[first], flow[last]
         # The slots' junctions stand before the model's tanks. After its links come their outlets and spares.
         tanks = np.take_along_axis(head, slots[:, None] + np.arange(junctions, len(network.node_ids)), axis=1)
+        other = np.cumsum(outflow - delivered, axis=1)
+        background = other[np.arange(states), junctions + slots - 1]
         outlets = flow[:, links::2]
         return RawSolutions(
             converged=trials <= attempt.trials,
@@ -103,6 +107,7 @@ class EpanetEngine:
             setting=setting,
             # Summed in order: the padding, which depends on the batch, must not move the last bit.
             water_lost_m3s=sum(outlets.T, np.zeros(states)),
+            background_m3s=background * units.flow_m3s,
             backflow_m3s=-np.minimum(outlets, 0).sum(axis=1),
             imbalance_m3s=outflow.sum(axis=1) * units.flow_m3s,
         )

@@ -13,27 +13,47 @@ from hydrorel.network.stand_ins import PORT_MARGIN_M
 
 def conditions_under(equipment: Equipment, outage: Outage) -> Conditions:
     """With one row."""
-    model, network, junctions = equipment.model, equipment.network, len(equipment.model.junction_ids)
-    # Each tank, reservoir and port, as the model's node that it stands for.
-    nodes = np.append(np.arange(junctions, len(model.node_ids)), equipment.port_tanks)
-    failed = np.isin(nodes, list(outage.tanks))
-    level = np.where(failed, equipment.lowest_level, equipment.level)
-    tanks = np.flatnonzero(model.node_types[junctions:] == codes.TANK)
-    ruled = statuses_by_rules(model, outage.tanks)
+    model, junctions = equipment.model, len(equipment.model.junction_ids)
+    own, links = slice(len(model.node_ids) - junctions), slice(len(model.link_ids))
+    failed = np.isin(np.arange(junctions, len(model.node_ids)), list(outage.tanks))
+    level = np.where(failed, equipment.lowest_level[own], equipment.level[own])
     modes, settings = equipment.controls.commands(
-        dict(zip((junctions + tanks).tolist(), level[tanks].tolist(), strict=True)),
-        {network.link_tokens.index(token): status for token, status in ruled.items()},
+        {tank: level[tank - junctions] for tank in model.tanks.values()},
+        {
+            model.link_tokens.index(token): status
+            for token, status in statuses_by_rules(model, outage.tanks).items()
+        },
         outage.pumps,
     )
-    modes[(modes == SET) & (network.link_types == codes.PBV) & (settings <= codes.ALMOST_ZERO)] = WIDE_OPEN
-    for valve in np.flatnonzero((modes == SET) & (network.link_types > codes.PUMP)).tolist():
-        settings[valve] = equipment.setting(valve, settings[valve])
-    drained, ports = failed | model.empty_tanks[nodes], slice(len(model.node_ids) - junctions, None)
-    tank = np.select([drained, equipment.full], [records.DRAINED, records.FULL], records.FREE)
-    tank[ports] = np.where(drained[ports], records.PASSING, tank[ports])
-    modes[len(model.link_ids) :] = np.where(drained[ports], SET, OFF)
-    settings[len(model.link_ids) :] = model.floor_m[equipment.port_tanks] - PORT_MARGIN_M
-    head = equipment.head_m + (level - equipment.level) * network.units.length_m
+    drained = failed | model.empty_tanks[junctions:]
+    tank = np.select([drained, equipment.full[own]], [records.DRAINED, records.FULL], records.FREE)
+    head = equipment.head_m[own] + (level - equipment.level[own]) * model.units.length_m
     rows: tuple[np.ndarray, ...]
-    rows = network.demand_m3s, np.zeros(junctions, bool), head, tank.astype(np.int8), modes, settings
-    return Conditions(*(np.array([row]) for row in rows))
+    rows = (
+        model.demand_m3s,
+        np.zeros(junctions, bool),
+        head,
+        tank.astype(np.int8),
+        modes[links],
+        settings[links],
+    )
+    return for_solver(equipment, Conditions(*(np.array([row]) for row in rows)))
+
+
+def for_solver(equipment: Equipment, own: Conditions) -> Conditions:
+    """From conditions of the model's own nodes and links, with settings in the file's units."""
+    model, ports = equipment.model, equipment.port_tanks - len(equipment.model.junction_ids)
+    passing = own.tank[:, ports] == records.DRAINED
+    mode = np.hstack([own.mode, np.where(passing, SET, OFF).astype(np.int8)])
+    levels_m = np.broadcast_to(model.floor_m[equipment.port_tanks] - PORT_MARGIN_M, passing.shape)
+    setting = np.hstack([own.setting, levels_m])
+    for valve in np.flatnonzero(model.link_types > codes.PUMP).tolist():
+        given = own.setting[:, valve]
+        if model.link_types[valve] == codes.PBV:
+            mode[(mode[:, valve] == SET) & (given <= codes.ALMOST_ZERO), valve] = WIDE_OPEN
+        for value in set(given.tolist()):
+            setting[(given == value) & (mode[:, valve] == SET), valve] = equipment.setting(valve, value)
+    tank = np.hstack([own.tank, np.where(passing, np.int8(records.PASSING), own.tank[:, ports])])
+    head = np.hstack([own.head, own.head[:, ports]])
+    tables: tuple[np.ndarray, ...] = own.demand, own.removed, head, tank, mode, setting
+    return Conditions(*map(np.ascontiguousarray, tables))

@@ -154,6 +154,9 @@ class Results(NamedTuple):
     kept: Starts  # a row per state, or none
     shut: Flags  # by row of `kept` and link: as in `Solutions`
     removed: Flags  # by row of `kept` and junction
+    inflow: Floats  # by row of `kept`, and tank or reservoir
+    pipe_loss: Floats  # by row of `kept` and pipe: through its damage
+    background: Floats  # by row of `kept`: through emitters and background leakage
 
 
 # `excess` is a node's net inflow, until elimination leaves the rise of its head there. `ground` is its
@@ -180,7 +183,7 @@ SWITCH_STATE = np.dtype(
     + [(name, "i1") for name in ("present", "mode", "status", "forwards", "backwards")],
     align=True,
 )
-TANK_STATE = _record("head", "condition spills")
+TANK_STATE = _record("head inflow", "condition spills")
 
 
 class Workspace(NamedTuple):

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from hydrorel.arrays import Ints
+from hydrorel.arrays import Flags, Ints
 from hydrorel.compiled import announcing
 from hydrorel.hydraulics.checks import FORCED_PRESSURE_M
 from hydrorel.hydraulics.damage import DamageModel
@@ -16,6 +16,7 @@ from hydrorel.hydraulics.native.equipment import Equipment
 from hydrorel.hydraulics.native.layout import lay_out
 from hydrorel.hydraulics.native.newton import solve_states
 from hydrorel.hydraulics.native.records import (
+    ACTIVE,
     OPEN,
     SHUT,
     Columns,
@@ -52,11 +53,19 @@ class NativeSolver:
     intact: Starts
 
     @classmethod
-    def of(cls, network: Network, settings: HydraulicSettings, intact: Solutions | None) -> "NativeSolver":
+    def of(
+        cls,
+        network: Network,
+        settings: HydraulicSettings,
+        intact: Solutions | None,
+        spared: Flags | None = None,
+    ) -> "NativeSolver":
         """`intact` is EPANET's solution. Starting there keeps to its answer, where there are two."""
         equipment, limits_m = Equipment.of(network), None
         if settings.removes:
-            limits_m = removal_pressures_m(network, spared_junctions(network, settings))
+            limits_m = removal_pressures_m(
+                network, spared_junctions(network, settings) if spared is None else spared
+            )
         layout = lay_out(
             equipment, _FULL_DEMAND if settings.demand_driven else settings.pressure_demand, limits_m
         )
@@ -107,6 +116,9 @@ class NativeSolver:
             kept=Starts.blank(layout, kept),
             shut=np.zeros((kept, len(layout.links)), bool),
             removed=np.zeros((kept, layout.junctions), bool),
+            inflow=np.zeros((kept, len(layout.tanks))),
+            pipe_loss=np.zeros((kept, len(layout.bores))),
+            background=np.zeros(kept),
         )
         work = Workspace.of(layout, count, len(tapped), int(np.diff(holes.first).max()))
         tasks = Tasks(
@@ -116,10 +128,16 @@ class NativeSolver:
         return results
 
     def solutions(self, holes: Holes, outages: Sequence[Outage]) -> Solutions:
-        network = self.equipment.model
-        results = self.solve(holes, self.conditions(outages), keep=True)
+        return self.as_solutions(self.solve(holes, self.conditions(outages), keep=True))
+
+    def as_solutions(self, results: Results) -> Solutions:
+        """Of results that were kept."""
+        network, links = self.equipment.model, slice(len(self.equipment.model.link_ids))
+        inflow = results.inflow[:, : len(network.node_ids) - len(network.junction_ids)].copy()
+        for port, tank in enumerate(self.equipment.port_tanks.tolist(), start=inflow.shape[1]):
+            inflow[:, tank - len(network.junction_ids)] += results.inflow[:, port]
         value = {name: results.values[:, span] for name, span in columns_of(network).items()}
-        no_tangents = np.full((len(holes), len(network.power_pumps.links)), np.nan)
+        no_tangents = np.full((len(inflow), len(network.power_pumps.links)), np.nan)
         return Solutions(
             attempt=np.where(results.trials > 0, 0, -1),
             pump_flows_m3s=no_tangents,
@@ -134,8 +152,13 @@ class NativeSolver:
             removed=results.removed,
             shut_off=results.removed,
             to_remove=np.zeros_like(results.removed),
-            link_flow_m3s=results.kept.flow[:, : len(network.link_ids)],
-            shut=results.shut[:, : len(network.link_ids)],
+            inflow_m3s=inflow,
+            pipe_loss_m3s=results.pipe_loss,
+            background_m3s=results.background,
+            link_flow_m3s=results.kept.flow[:, links],
+            shut=results.shut[:, links],
+            stopped=results.shut[:, links] | (results.kept.status[:, links] == SHUT),
+            regulating=results.kept.status[:, links] == ACTIVE,
         )
 
 

@@ -7,17 +7,17 @@ from hydrorel.hydraulics.native.records import DRAINED, PRV, Layout, Tasks, Work
 
 
 @inlined
-def water_lost(work: Workspace, lane: int) -> float:
-    """Through damage, without the background leakage that has been moved to its outlets."""
-    lost = 0.0
-    for place in range(work.lanes[lane].holes):
-        hole = work.holes[place]
-        lost += hole.outflow[lane] * hole.outlet[lane] / hole.orifice[lane]
-        if hole.broken[lane]:
-            for side in range(2):
-                half = work.halves[2 * place + side]
-                lost += half.flow[lane] * hole.outlet[lane] * half.orifice[lane] ** 0.5
-    return lost
+def hole_outflows(work: Workspace, lane: int, place: int) -> tuple[float, float]:
+    """What is lost through the damage, and the background leakage that has been moved to its outlets."""
+    hole = work.holes[place]
+    whole = hole.outflow[lane]
+    lost = whole * hole.outlet[lane] / hole.orifice[lane]
+    if hole.broken[lane]:
+        for side in range(2):
+            half = work.halves[2 * place + side]
+            whole += half.flow[lane]
+            lost += half.flow[lane] * hole.outlet[lane] * half.orifice[lane] ** 0.5
+    return lost, whole - lost
 
 
 @inner
@@ -58,6 +58,7 @@ def _balances(layout: Layout, work: Workspace, tasks: Tasks, lane: int, limit: f
             whole += first.flow[lane] + second.flow[lane] - hole.outflow[lane]
     for number in range(len(layout.tanks)):
         tank, node = work.tanks[lane, number], layout.tanks[number]
+        tank.inflow = surplus[node]
         if tank.condition < DRAINED:
             surplus[node] = 0.0
         elif tank.spills:

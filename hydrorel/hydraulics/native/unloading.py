@@ -16,7 +16,7 @@ from hydrorel.hydraulics.native.records import (
     Workspace,
 )
 from hydrorel.hydraulics.native.siphons import relies_on_negative_pressure
-from hydrorel.hydraulics.native.soundness import is_sound, water_lost
+from hydrorel.hydraulics.native.soundness import hole_outflows, is_sound
 from hydrorel.hydraulics.native.tracing import close_link
 from hydrorel.network.controls import OFF
 
@@ -29,7 +29,10 @@ def unload_state(
     state = work.lanes[lane].state
     values, columns = results.values[state], results.columns
     flows, shares, pressures = values[columns.flow :], values[columns.delivered :], values[columns.pressure :]
-    values[columns.water_lost] = lost = water_lost(work, lane)
+    lost = 0.0
+    for place in range(work.lanes[lane].holes):
+        lost += hole_outflows(work, lane, place)[0]
+    values[columns.water_lost] = lost
     sound = is_sound(layout, work, tasks, lane, lost)
     _close_ways(layout, work, lane)
     for place in range(layout.first_machine):
@@ -107,3 +110,10 @@ def _keep(
     for place in range(work.lanes[lane].holes - 1, -1, -1):
         original = layout.link_order[layout.bores[work.holes[place].pipe[lane]].link]
         kept.flow[state, original] = work.halves[2 * place].flow[lane]
+        lost, background = hole_outflows(work, lane, place)
+        results.pipe_loss[state, work.holes[place].pipe[lane]] += lost
+        results.background[state] += background
+    for place in range(len(layout.emitters)):
+        results.background[state] += work.emitters[place].flow[lane] * work.emitters[place].coefficient[lane]
+    for number in range(len(layout.tanks)):
+        results.inflow[state, number] = work.tanks[lane, number].inflow

@@ -63,6 +63,7 @@ class WntrEngine:
         # EPANET 2.2 reports one outflow, so an emitter's part is taken from its law.
         raw.emitted_m3s[row] = network.emitters.flow_m3s(raw.head_m[row] - network.elevation_m)
         raw.delivered_m3s[row, network.emitters.junctions] -= raw.emitted_m3s[row]
+        raw.background_m3s[row] = raw.emitted_m3s[row].sum()
         raw.flow_m3s[row] = raw.end_flow_m3s[row] = flow[self._links]
         raw.status[row] = status[self._links]
         raw.passable[row] = raw.status[row] > codes.SET_CLOSED

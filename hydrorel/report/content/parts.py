@@ -57,6 +57,7 @@ class Series:
     low: Floats | None = None
     high: Floats | None = None
     # Or dashed, points, joined (points and a line), bars, or steps that hold up to each x (pre) or on (post).
+    # Or spans: bars from low to high, at the height x.
     style: str = "line"
     colour: int = 0  # -1 is grey
 

@@ -50,6 +50,10 @@ def _draw_series(ax: Axes, series: Series) -> Any:
         if low is not None and high is not None:
             ax.hlines(x, low, high, color="black", linewidth=1)
         return drawn
+    if series.style == "spans":
+        assert low is not None
+        assert high is not None
+        return ax.barh(x, high - low, left=low, height=0.65, color=colour, edgecolor="white", linewidth=0.5)
     if low is not None and high is not None:
         if series.style in ("points", "joined"):
             drawn = ax.vlines(x, low, high, color=colour, linewidth=1.4)

@@ -16,7 +16,7 @@ from hydrorel.network.sections import SECTION_M
 _OFTEN = 0.2
 
 
-def damage_assumptions(settings: HydraulicSettings, mean_leak: bool = False) -> list[str]:
+def damage_assumptions(settings: HydraulicSettings, mean_leak: bool = False, until: str = "") -> list[str]:
     if settings.leak_model == "giraffe":
         size = "has the mean area" if mean_leak else "is of one"
         leak = f"A leak {size} of GIRAFFE's five classes, by its pipe's material."
@@ -24,10 +24,9 @@ def damage_assumptions(settings: HydraulicSettings, mean_leak: bool = False) -> 
         fraction = Fraction(float(settings.leak_ratio)).limit_denominator(12)
         ratio = str(fraction) if float(fraction) == settings.leak_ratio else f"{settings.leak_ratio:g}"
         leak = f"A leak is a hole of {ratio} of the diameter."
+    broken = f"A break drains both ends {until}." if until else "A break drains both ends; no valve is shut."
     along = f"A pipe takes any number of leaks and breaks, each placed to within about {SECTION_M / 2:g} m."
-    return [along] * (settings.damage_model == "poisson") + [
-        f"{leak} A break drains both ends; no valve is shut."
-    ]
+    return [along] * (settings.damage_model == "poisson") + [f"{leak} {broken}"]
 
 
 def removal_assumptions(network: Network, settings: HydraulicSettings) -> list[str]:

@@ -42,9 +42,22 @@ def solve_baseline(network: Network, settings: HydraulicSettings, solver: Solver
             f"{_suspects(network)} at fault, or try another --time."
         )
     warnings = [*network.warnings, *_other_answer(network, solver, no_damage, intact)]
-    law = settings.pressure_demand
     warnings += _spilled_inflows(network, intact) + _bursting_pressures(network, intact)
-    warnings += [] if settings.demand_driven else pressure_slip_warnings(network, law.required_m)
+    warnings += pressure_warnings(network, settings)
+    if intact.serviceability[0] < _LOW_SERVICEABILITY:
+        warnings.append(
+            f"Even with no damage, {network.name} delivers only {intact.serviceability[0]:.1%} of its "
+            "demand, so not all of the loss is the earthquake's. `hydrorel check` lists the nodes that are "
+            "short; see also --required-pressure and --time."
+        )
+    return Baseline(intact, _assumptions(network, settings), warnings)
+
+
+def pressure_warnings(network: Network, settings: HydraulicSettings) -> list[str]:
+    if settings.demand_driven:
+        return []
+    law = settings.pressure_demand
+    warnings = pressure_slip_warnings(network, law.required_m)
     if (
         law == network.pressure_demand
         and not settings.demand_driven
@@ -55,13 +68,7 @@ def solve_baseline(network: Network, settings: HydraulicSettings, solver: Solver
             "when its [OPTIONS] give none. A trickle then counts as full service, so the loss is "
             "understated. Give --required-pressure."
         )
-    if intact.serviceability[0] < _LOW_SERVICEABILITY:
-        warnings.append(
-            f"Even with no damage, {network.name} delivers only {intact.serviceability[0]:.1%} of its "
-            "demand, so not all of the loss is the earthquake's. `hydrorel check` lists the nodes that are "
-            "short; see also --required-pressure and --time."
-        )
-    return Baseline(intact, _assumptions(network, settings), warnings)
+    return warnings
 
 
 def reliability_assumption(theta: float) -> str:
@@ -80,10 +87,20 @@ def node_table(network: Network, solution: Solutions) -> pd.DataFrame:
 
 
 def _assumptions(network: Network, settings: HydraulicSettings) -> list[str]:
-    law, units = settings.pressure_demand, network.units
     tanks = network.node_types == codes.TANK
     levels = ", with tanks empty" if network.empty_tanks[tanks].all() else ", with tanks as they are then"
     moment = f"{format_time(network.time_s)} of the model's run{levels if tanks.any() else ''}"
+    return [
+        f"One steady state, at {moment}.",
+        delivery_assumption(network, settings),
+        *removal_assumptions(network, settings),
+    ]
+
+
+def delivery_assumption(network: Network, settings: HydraulicSettings) -> str:
+    if settings.demand_driven:
+        return "A junction that water reaches gets all its demand, at any pressure."
+    law, units = settings.pressure_demand, network.units
     required, minimum = (
         f"{pressure_m / units.pressure_m:.4g} {units.pressure_name}"
         for pressure_m in (law.required_m, law.minimum_m)
@@ -92,10 +109,7 @@ def _assumptions(network: Network, settings: HydraulicSettings) -> list[str]:
         origin = "as in the file"
     else:
         origin = "--required-pressure" + ("" if units.pressure_name == "m" else f" {law.required_m:g} m")
-    delivery = f"Full demand from {required} ({origin}), none at {minimum}, exponent {law.exponent:g}."
-    if settings.demand_driven:
-        delivery = "A junction that water reaches gets all its demand, at any pressure."
-    return [f"One steady state, at {moment}.", delivery, *removal_assumptions(network, settings)]
+    return f"Full demand from {required} ({origin}), none at {minimum}, exponent {law.exponent:g}."
 
 
 def _suspects(network: Network) -> str:

@@ -1,0 +1,1 @@
+"""`hydrorel recover`: the days after the earthquake."""

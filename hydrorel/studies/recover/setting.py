@@ -1,0 +1,125 @@
+"""What a recovery from an earthquake and one from known damage share."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from hydrorel.earthquake.notes import Notes
+from hydrorel.errors import InputError, some_of
+from hydrorel.hydraulics.settings import settings_as_asked
+from hydrorel.network.model import Network
+from hydrorel.network.moment import format_time, seconds_of
+from hydrorel.recovery.any_hour import HOURS
+from hydrorel.recovery.measures import RECOVERED, Yardstick
+from hydrorel.recovery.operation import HOUR_S, Operation
+from hydrorel.recovery.simulator import Simulator
+from hydrorel.recovery.works import Scenarios
+from hydrorel.studies.common.damage_notes import damage_assumptions, idle_option_warnings
+from hydrorel.studies.common.intact_network import delivery_assumption, pressure_warnings
+from hydrorel.studies.recover.options import ANY_HOUR
+from hydrorel.studies.recover.responses import Case
+
+# Known damage to a network of no more pipes takes EPANET less time than loading compiled code.
+_FEW_PIPES = 50
+_USUAL_HOURS, _LATEST_START_S = 72, 7 * 24 * HOUR_S
+# The share of the scenarios that are to be over within the curve.
+_MOSTLY = 0.9
+_SHORT_WHEN_INTACT = 0.99
+
+
+def start_times_s(time: float | str | None, known: bool) -> list[int]:
+    if isinstance(time, str) and time.lower() == ANY_HOUR:
+        if known:
+            raise InputError("Known damage has one schedule, and so needs one --time, as 7:30, not any.")
+        time = None
+    if time is None and not known:
+        return [hour * HOUR_S for hour in range(HOURS)]
+    return [seconds_of(time or 0)]
+
+
+class Setting:
+    def __init__(
+        self, model: Network, options: Mapping[str, Any], start_s: list[int], known: bool, notes: Notes
+    ) -> None:
+        self.options, self.notes, self._known = options, notes, known
+        self.operation = operation = Operation.of(model, start_s, options["tanks"] == "empty")
+        if start_s[-1] > max(operation.duration_s, _LATEST_START_S):
+            raise InputError(
+                f"--time is past the end of {model.name}'s run. Give hours into it, as 7.5 or 7:30."
+            )
+        settings = settings_as_asked(operation.network, options)
+        if settings.engine == "auto":
+            settings = replace(
+                settings, engine="epanet" if known and len(model.pipe_ids) <= _FEW_PIPES else "native"
+            )
+        self.settings, self._lowest = settings, 1.0
+
+    def yardstick(self, simulator: Simulator, cases: Sequence[Case], pilot: Scenarios) -> Yardstick:
+        """With no --hours, the curve takes the whole days in which most of the pilot's scenarios are over."""
+        hours, share = self.options["hours"], float(self.options["outage_share"])
+
+        def for_hours(hours: float) -> Yardstick:
+            plain = Yardstick(hours, self.options["hours"] is None, share)
+            self._lowest = lowest = simulator.undamaged(cases[0].response, plain).lowest_service[0]
+            return plain if lowest >= RECOVERED else replace(plain, recovered=RECOVERED * float(lowest))
+
+        if hours is None:
+            trial = replace(for_hours(_USUAL_HOURS), hours=0)
+            runs = [simulator.run(pilot, case.response, trial)[0] for case in cases]
+            ends_s = max(np.quantile(np.maximum(run.repaired_s, run.recovered_s), _MOSTLY) for run in runs)
+            hours = 24 * max(math.ceil(ends_s / HOUR_S / 24), 1)
+        return for_hours(float(hours))
+
+    def note(self, simulator: Simulator, yardstick: Yardstick) -> None:
+        operation, settings, network, notes = (
+            self.operation,
+            self.settings,
+            self.operation.network,
+            self.notes,
+        )
+        first_s, last_s = operation.start_s[[0, -1]].astype(int)
+        when = "any whole hour of the first day" if last_s > first_s else format_time(first_s)
+        tanks = "empty" if self.options["tanks"] == "empty" else "as they are then"
+        notes.assumptions.extend(
+            damage_assumptions(
+                replace(settings, damage_model="midpoint") if self._known else settings,
+                self._known,
+                "until it is shut in",
+            )
+        )
+        notes.assumptions.append(
+            f"It strikes at {when} of the model's run, with any tanks {tanks}. "
+            "Patterns repeat, and controls and rules go on acting."
+        )
+        notes.assumptions.append(delivery_assumption(network, settings))
+        if settings.removes:
+            spared = [network.junction_ids[node] for node in np.flatnonzero(simulator.epanet.spared)]
+            but = f", but for those that have it with no damage too: {some_of(spared, 8)}" if spared else ""
+            notes.assumptions.append(f"At each step, junctions under negative pressure are taken out{but}.")
+        notes.assumptions.append(
+            f"A node is out while it gets {yardstick.outage_share:.0%} of its demand or less."
+        )
+        notes.warnings.extend([*pressure_warnings(network, settings), *idle_option_warnings(self.options)])
+        if self._lowest < _SHORT_WHEN_INTACT:
+            scaled = " Service counts as back from 95% of that." if yardstick.recovered < RECOVERED else ""
+            notes.warnings.append(
+                f"Even with no damage, {network.name} at times delivers only {self._lowest:.1%} of its "
+                f"demand, so not all of the loss is the earthquake's.{scaled}"
+            )
+        last_timer_s = operation.controls.last_timer_s
+        if (
+            last_timer_s
+            and last_s + yardstick.hours * HOUR_S > max(operation.duration_s, last_timer_s) + 24 * HOUR_S
+        ):
+            notes.warnings.append(
+                f"The last of {network.name}'s controls by time acts at {format_time(int(last_timer_s))}, "
+                "and its links then stay as they are. To repeat them daily, write them AT CLOCKTIME."
+            )
+        if operation.unbalanced_s:
+            notes.warnings.append(
+                f"The intact run did not converge at {format_time(operation.unbalanced_s[0])}, so the tank "
+                "levels at which the earthquake strikes may be off."
+            )
