@@ -13,6 +13,7 @@ from hydrorel.hydraulics.native.records import (
     FULL,
     OPEN,
     PBV,
+    PORT,
     POWER_PUMP,
     PRV,
     PSV,
@@ -54,8 +55,9 @@ def gate_switch(layout: Layout, work: Workspace, tanks: Codes, lane: int, place:
     regulates = state.mode == SET and (kind == PRV or kind == PSV or kind == FCV)
     if not (state.present and state.forwards + state.backwards):
         state.status = SHUT
-    elif (state.forwards and state.backwards and state.status == SHUT) or (
-        state.status == ACTIVE and not regulates
+    elif kind != PORT and (
+        (state.forwards and state.backwards and state.status == SHUT)
+        or (state.status == ACTIVE and not regulates)
     ):
         state.status = OPEN
     work.flowing[place, lane] = state.status != SHUT

@@ -18,6 +18,8 @@ from hydrorel.hydraulics.native.records import (
 from hydrorel.network.controls import FAILED, OFF
 
 _FIRST_BREAK_VELOCITY_MS = 4.5
+# A drained tank that a start has this far below its lowest level is taken to stay there.
+_BELOW_FLOOR_M = 0.01
 
 
 @inner
@@ -29,7 +31,6 @@ def load_state(
     for number in range(len(layout.tanks)):
         tank = work.tanks[lane, number]
         tank.head, tank.condition = conditions.head[row, number], conditions.tank[row, number]
-        tank.spills = tank.condition == DRAINED
 
     modes, flows, tanks = conditions.mode[row], starts.flow[start], conditions.tank[row]
     for place in range(len(layout.links)):
@@ -50,7 +51,10 @@ def load_state(
         if not wet[node] & bit:
             dry_out(layout, work, lane, node)
     for number in range(len(layout.tanks)):
-        work.nodes[layout.tanks[number]].head[lane] = work.tanks[lane, number].head
+        tank, head = work.tanks[lane, number], work.nodes[layout.tanks[number]].head
+        is_below = tank.condition >= DRAINED and head[lane] < tank.head - _BELOW_FLOOR_M
+        tank.spills = tank.condition == DRAINED and not is_below
+        head[lane] = head[lane] if is_below else tank.head
     demands, shares = conditions.demand[row], starts.share[start]
     for place in range(len(tasks.tapped)):
         node, tap = tasks.tapped[place], work.taps[place]

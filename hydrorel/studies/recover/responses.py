@@ -129,8 +129,8 @@ def _in_words(crews: list[int], practice: Practice) -> list[str]:
     repair, replace = (amount(round(practice.work_s(0.3, broken) / 3600, 1)) for broken in (False, True))
     return [
         f"Crews: {', '.join(map(str, crews))}, round the clock from {amount(practice.start_hours)} h, with "
-        f"no time to travel. A valve takes {amount(60 * practice.valve_hours)} minutes; in a pipe of 300 mm a "
-        f"leak takes {repair} h and a break {replace} h.",
+        f"no time to travel. A valve takes {amount(60 * practice.valve_hours)} minutes; in a pipe of "
+        f"300 mm a leak takes {repair} h and a break {replace} h.",
         f"They know at once of breaks from {1000 * practice.visible_break_m:g} mm, leaks from "
         f"{1000 * practice.visible_leak_m:g} mm and whatever loses over {1000 * practice.visible_flow_m3s:g} "
         f"L/s, and of the rest after {amount(practice.find_hours)} h.",

@@ -64,7 +64,7 @@ class Setting:
         def for_hours(hours: float) -> Yardstick:
             plain = Yardstick(hours, self.options["hours"] is None, share)
             self._lowest = lowest = simulator.undamaged(cases[0].response, plain).lowest_service[0]
-            return plain if lowest >= RECOVERED else replace(plain, recovered=RECOVERED * float(lowest))
+            return replace(plain, recovered=min(RECOVERED, _SHORT_WHEN_INTACT * float(lowest)))
 
         if hours is None:
             trial = replace(for_hours(_USUAL_HOURS), hours=0)
@@ -104,7 +104,11 @@ class Setting:
         )
         notes.warnings.extend([*pressure_warnings(network, settings), *idle_option_warnings(self.options)])
         if self._lowest < _SHORT_WHEN_INTACT:
-            scaled = " Service counts as back from 95% of that." if yardstick.recovered < RECOVERED else ""
+            scaled = (
+                f" So service counts as back from {yardstick.recovered:.1%}, not 95%."
+                if yardstick.recovered < RECOVERED
+                else ""
+            )
             notes.warnings.append(
                 f"Even with no damage, {network.name} at times delivers only {self._lowest:.1%} of its "
                 f"demand, so not all of the loss is the earthquake's.{scaled}"
