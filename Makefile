@@ -35,6 +35,7 @@ bench: .venv/installed
 	$(BIN)/python benchmarks/hazard.py
 	$(BIN)/python benchmarks/conformance.py
 	$(BIN)/python benchmarks/decisions.py
+	$(BIN)/python benchmarks/recovery_conformance.py
 	$(BIN)/python benchmarks/screens_speed.py
 	$(BIN)/python benchmarks/screens_accuracy.py
 	$(BIN)/python benchmarks/roads.py

@@ -16,8 +16,11 @@ from hydrorel.network.reading.reader import read_network
 
 HOURS, EQUAL_SERVICE, EQUAL_LEVELS_M = 24, 0.01, 0.1
 
-# The cause of each difference that is known.
-REASONS = {}
+# The cause of each known difference that no fault in EPANET's run explains.
+REASONS = {
+    "tank_volume_curve_zero_diameter": "EPANET takes the tank for a reservoir",
+    **dict.fromkeys(("Richmond_skeleton", "biws"), "A full tank's inlet opens again at other moments"),
+}
 
 
 def compare(path):
@@ -32,10 +35,8 @@ def compare(path):
     service, levels_m, faults = hourly(network, HOURS)
     hours = len(service)
     our_levels_m = ours.tanks.level_mean_m.to_numpy().reshape(len(network.tanks), HOURS + 1)[:, :hours]
-    floors_m = (network.floor_m - network.elevation_m)[list(network.tanks.values())]
     remarks = {
         **dict.fromkeys(sorted(f"EPANET {fault}" for fault in faults), True),
-        "a tank is empty": (our_levels_m <= floors_m[:, None] + 0.01).any(),
         "has rules": b"\nRULE " in network.text.upper(),
     }
     gaps = (
@@ -55,13 +56,13 @@ def main():
             path.stem,
             f"{service:.3f}",
             f"{level_m:.2f}",
-            "; ".join(remarks),
-            REASONS.get(path.stem, "UNEXPLAINED"),
+            "; ".join(remark for remark in remarks if "EPANET" in remark)
+            or REASONS.get(path.stem, "UNEXPLAINED"),
         )
         for path, (service, level_m, remarks) in results.items()
         if service > EQUAL_SERVICE or level_m > EQUAL_LEVELS_M
     ]
-    print_table(("Model", "Service differs by", "A level, m", "Remarks", "Cause"), rows)
+    print_table(("Model", "Service differs by", "A level, m", "Cause"), rows)
     with_rules = sum("has rules" in remarks for *_, remarks in results.values())
     print(f"\n{len(results) - len(rows)} of {len(results)} models follow EPANET. {with_rules} have rules.")
     return all(reason != "UNEXPLAINED" for *_, reason in rows)

@@ -23,7 +23,7 @@ from hydrorel.recovery.tanks import LEVEL_NOISE_M, seconds_to_reach
 from hydrorel.recovery.works import Scenarios, Works
 
 # A tank that has filled or emptied counts as such for this long, or two of them could take turns for ever.
-_HOLD_S = 300.0
+_HOLD_S = 60.0
 _MOST_ANSWERS_TO_PRESSURE = 8
 # No event can come sooner. Rounding could otherwise stop a clock.
 _SHORTEST_STEP_S = 1e-4
@@ -36,6 +36,7 @@ class Tick:
     rows: Ints
     from_s: Floats
     to_s: Floats
+    late_s: Floats  # how long after the first possible earthquake its own struck
     instants: Instants
     solution: Solutions
     by_epanet: Flags
@@ -132,6 +133,7 @@ class Clock:
             rows,
             elapsed_s,
             until_s,
+            start_s - operation.start_s[0],
             instants,
             solution,
             by_epanet,
@@ -209,7 +211,10 @@ class Clock:
         self, rows: Ints, start_s: Floats, commands: Commands, horizon_s: float
     ) -> Floats:
         operation, elapsed_s = self._operation, self._elapsed_s[rows]
-        now_s, back_s = start_s + elapsed_s, self._back_s[rows]
+        # A hold that was not renewed just now is on a tank that has left its limit.
+        holds_s = np.hstack([self._full_until_s[rows], self._drained_until_s[rows]])
+        holds_s[holds_s == elapsed_s[:, None] + _HOLD_S] = 0
+        now_s, back_s = start_s + elapsed_s, np.hstack([self._back_s[rows], holds_s])
         events_s = [
             (elapsed_s // HOUR_S + 1) * HOUR_S,
             elapsed_s + operation.step_s,

@@ -25,7 +25,13 @@ class Yardstick:
     hours: float  # of the curve and the volumes
     open_ended: bool  # a scenario runs on beyond them until all is repaired and service is back
     outage_share: float  # a node is out while it gets no more than this
-    recovered: float = RECOVERED
+    # By hour from the first possible earthquake: the service that counts as back. Its last day repeats.
+    recovered: tuple[float, ...] = (RECOVERED,)
+
+    def is_back(self, tick: Tick, service: Floats) -> Flags:
+        hours, listed = ((tick.late_s + tick.from_s) // HOUR_S).astype(np.int64), len(self.recovered)
+        places = np.where(hours < listed, hours, listed - 1 - (listed - 1 - hours) % min(listed, 24))
+        return np.asarray(service >= np.take(self.recovered, places))
 
     @cached_property
     def curve_hours(self) -> Floats:
@@ -52,7 +58,9 @@ class Measures:
         self.delivered_m3, self.undelivered_m3, self.lost_m3 = np.zeros((3, count))
         self.recovered_s, self.repaired_s, self.steps = np.zeros((3, count))
         self.outage_s, self.restored_s = np.zeros((2, count, len(network.junction_ids)))
-        self.lowest_service, self.lowest_pressure_m = np.ones(count), np.zeros(len(network.junction_ids))
+        # Over all scenarios: by hour, and by junction.
+        self.lowest_service = np.ones(math.ceil(yardstick.hours) + 1)
+        self.lowest_pressure_m = np.zeros(len(network.junction_ids))
         self.cut_short, self.by_epanet, self.solved = (
             np.zeros(count, bool),
             np.zeros(count, bool),
@@ -80,16 +88,17 @@ class Measures:
             delivered, delivered + undelivered, out=np.ones(len(rows)), where=delivered + undelivered > 0
         )
         self._note_instant(tick, service)
+        is_back = yardstick.is_back(tick, service)
 
         within = tick.from_s < yardstick.hours * HOUR_S
-        ends = ~within & self._may_end(tick, service) if yardstick.open_ended else ~within
-        self.cut_short[rows] = ~tick.repaired | (service < yardstick.recovered)
+        ends = ~within & self._may_end(tick, is_back) if yardstick.open_ended else ~within
+        self.cut_short[rows] = ~tick.repaired | ~is_back
         seconds = (tick.to_s - tick.from_s) * ~ends
         self.delivered_m3[rows] += delivered * seconds * within
         self.undelivered_m3[rows] += undelivered * seconds * within
         self.lost_m3[rows] += np.where(solution.solved, solution.water_lost_m3s, 0) * seconds * within
         for last_s, lacking in (
-            (self.recovered_s, service < yardstick.recovered),
+            (self.recovered_s, ~is_back),
             (self.repaired_s, ~tick.repaired),
         ):
             last_s[rows] = np.where(lacking & ~ends, tick.to_s, last_s[rows])
@@ -110,14 +119,13 @@ class Measures:
         due = times_s[points] == tick.from_s
         self.curve[tick.rows[due], points[due]] = service[due]
         self.level_m[tick.rows[due], :, points[due]] = tick.level_m[due]
-        self.lowest_service[tick.rows] = np.minimum(self.lowest_service[tick.rows], service)
+        hours = np.minimum(tick.from_s // HOUR_S, len(self.lowest_service) - 1).astype(np.int64)
+        np.minimum.at(self.lowest_service, hours, service)
         self.lowest_pressure_m = np.fmin(self.lowest_pressure_m, tick.solution.pressure_m.min(axis=0))
 
-    def _may_end(self, tick: Tick, service: Floats) -> Flags:
+    def _may_end(self, tick: Tick, is_back: Flags) -> Flags:
         repaired_s, recovered_s = self.repaired_s[tick.rows], self.recovered_s[tick.rows]
-        holds = (service >= self._yardstick.recovered) & (
-            tick.from_s >= recovered_s + _HOLDS_S * (recovered_s > 0)
-        )
+        holds = is_back & (tick.from_s >= recovered_s + _HOLDS_S * (recovered_s > 0))
         settled = tick.repaired & (holds | (tick.from_s >= repaired_s + _GIVEN_UP_S))
         return np.asarray(settled | (tick.from_s >= LONGEST_HOURS * HOUR_S))
 

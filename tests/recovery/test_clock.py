@@ -163,6 +163,15 @@ def test_a_failed_tank_passes_water_on_and_fills_only_once_it_is_back(write):
     assert result.tanks.level_mean_m[7] > 1.5
 
 
+def test_an_hour_that_is_short_with_no_damage_is_not_blamed_on_it(write):
+    peak = "[JUNCTIONS]\nA 0 5 Day\n[RESERVOIRS]\nR 25\n[PIPES]\nP R A 500 100 100\n"
+    peak += "[PATTERNS]\nDay 1 1 1 1 1 1 1 2\n"
+    result = hydrorel.recover(write(peak + "[OPTIONS]\nUnits LPS"), break_="P", replace_hours="3,0")
+    assert result.curve.intact.min() < 0.93
+    assert result.hours_to_95.mean == pytest.approx(0.5 + 0.25 + 3)
+    assert any("Even with no damage" in warning for warning in result.warnings)
+
+
 def test_a_control_answers_the_damage(write):
     standby = town("[RESERVOIRS]\nR2 80\n[PIPES]\nSpare R2 J4 200 250 120 0 Closed\n{}")
     lacking = [

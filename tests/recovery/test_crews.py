@@ -1,5 +1,7 @@
 """Valves, segments and the crews' schedule."""
 
+import functools
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -31,6 +33,10 @@ Units LPS
 """
 
 
+# The schedule does not depend on the engine, and this one is quicker.
+recover = functools.partial(hydrorel.recover, engine="native")
+
+
 def hours(diameter_mm, broken):
     return 0.156 * diameter_mm**0.719 if broken else 0.223 * diameter_mm**0.577
 
@@ -44,7 +50,7 @@ def schedule(result):
 @pytest.mark.parametrize("engine", ["native", "epanet"])
 def test_a_schedule_worked_by_hand(write, engine):
     """North's segment holds B, and has three valves: at A, and on South and Spur at B."""
-    result = hydrorel.recover(write(LOOP), break_="North", leak="Main", engine=engine)
+    result = recover(write(LOOP), break_="North", leak="Main", engine=engine)
     shut, replaced = 0.5 + 3 * 0.25, 1.25 + hours(300, True)
     mended = replaced + hours(400, False)
     assert schedule(result) == [
@@ -62,31 +68,31 @@ def test_a_schedule_worked_by_hand(write, engine):
 
 
 def test_valves_at_both_ends_keep_the_customers(write):
-    result = hydrorel.recover(write(LOOP), break_="North", valves="n")
+    result = recover(write(LOOP), break_="North", valves="n")
     assert (result.jobs.end_hours[0], result.hours_to_95.mean) == pytest.approx((1, 1))
 
 
 def test_two_breaks_share_their_valves_and_reopen_them_together(write):
     observed = pd.DataFrame({"pipe": ["North", "North"], "kind": ["break", "Broken"]})
-    result = hydrorel.recover(write(LOOP), observed=observed, replace_hours="4,0")
+    result = recover(write(LOOP), observed=observed, replace_hours="4,0")
     ends = [1.25, 5.25, 5.25, 9.25]
     assert schedule(result) == [
         ("North", action, 1, end) for action, end in zip(["isolate", "replace"] * 2, ends, strict=True)
     ]
     assert result.nodes.restored_hours_mean["B"] == pytest.approx(9.25)
-    together = hydrorel.recover(write(LOOP), observed=observed, replace_hours="4,0", crews=2)
+    together = recover(write(LOOP), observed=observed, replace_hours="4,0", crews=2)
     assert together.hours_to_repair.mean == pytest.approx(5.25)
 
 
 def test_a_valve_that_is_shut_already_takes_no_time(write):
     """Spur's segment has one valve, at B."""
-    jobs = hydrorel.recover(write(LOOP), break_=["North", "Spur"], find_hours=0).jobs
+    jobs = recover(write(LOOP), break_=["North", "Spur"], find_hours=0).jobs
     assert (jobs["pipe"][1], jobs.end_hours[1] - jobs.start_hours[1]) == ("Spur", pytest.approx(0, abs=1e-6))
 
 
 def test_a_small_leak_is_found_late_unless_it_loses_enough(write):
     def start(**options):
-        return hydrorel.recover(write(LOOP), leak="Spur", **options).jobs.start_hours[0]
+        return recover(write(LOOP), leak="Spur", **options).jobs.start_hours[0]
 
     assert (start(), start(leak_ratio=0.05)) == (0.5, 48)
     assert (start(leak_ratio=0.05, visible_leak="4in"), start(leak_ratio=0.05, visible_leak=100)) == (48, 0.5)
@@ -95,9 +101,7 @@ def test_a_small_leak_is_found_late_unless_it_loses_enough(write):
 
 def test_each_priority_and_a_plan_has_its_order(write):
     def order(**options):
-        jobs = hydrorel.recover(
-            write(LOOP), leak="Main", break_=["South", "Spur"], valves="n", **options
-        ).jobs
+        jobs = recover(write(LOOP), leak="Main", break_=["South", "Spur"], valves="n", **options).jobs
         return [f"{job.action} {job.pipe}" for job in jobs.itertuples()]
 
     south, spur = ([f"{action} {pipe}" for action in ("isolate", "replace")] for pipe in ("South", "Spur"))
@@ -120,7 +124,7 @@ def test_any_schedule_keeps_the_rules(seed, crews, priority):
     observed = pd.DataFrame(
         {"pipe": rng.choice(read_network(TWENTY).pipe_ids, 8), "kind": rng.choice(["leak", "break"], 8)}
     )
-    result = hydrorel.recover(TWENTY, observed=observed, crews=crews, priority=priority, engine="native")
+    result = recover(TWENTY, observed=observed, crews=crews, priority=priority)
     check_schedule(result, observed, crews)
     assert result.curve["mean"].iloc[-1] > 0.95
 

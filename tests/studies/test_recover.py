@@ -91,13 +91,13 @@ def test_facilities_come_back_when_their_table_or_the_options_say(write):
     )
 
     def back(**options):
-        return hydrorel.recover(pumped, time=0, workers=1, **options).hours_to_95.mean
+        return hydrorel.recover(pumped, time=0, workers=1, engine="native", **options).hours_to_95.mean
 
     table = pd.DataFrame({"facility": ["U"], "p_fail": 0.5})
     assert (back(power_cut=1), back(power_cut=1, power_cut_hours=5)) == (24, 5)
     assert back(facilities=table.assign(repair_hours=30)) == 15
     assert back(facilities=table, out_of_service="slight") == pytest.approx(0.5 * 0.9 * 24)
-    assert back(fail_pump="U", engine="native") == 13.5 * 24
+    assert back(fail_pump="U") == 13.5 * 24
 
 
 def test_a_run_that_is_cut_short_says_so():
@@ -170,7 +170,20 @@ def test_an_unsolved_scenario_is_counted_and_named(monkeypatch):
 )
 def test_the_command_its_files_and_its_plots(cli, tmp_path, damage, plots):
     code, output, errors = cli(
-        "recover", TWENTY, *damage, "--crews", "1,2", "--valves", "n-1,n", "--out", tmp_path, "--json"
+        "recover",
+        TWENTY,
+        *damage,
+        "--crews",
+        "1,2",
+        "--valves",
+        "n-1,n",
+        "--engine",
+        "native",
+        "--hours",
+        48,
+        "--out",
+        tmp_path,
+        "--json",
     )
     assert code == 0, errors
     document, page = json.loads(output), (tmp_path / "report.html").read_text("utf-8")
@@ -185,7 +198,9 @@ def test_the_command_its_files_and_its_plots(cli, tmp_path, damage, plots):
         len(pd.read_csv(tmp_path / "jobs.csv")) == len(document["jobs"]) == (4 if "schedule" in plots else 0)
     )
     assert all(title in page for title in ("Service over time", "Tank levels", "Hours without water"))
-    known = {"break_": "P1", "crews": [1, 2]} if "schedule" in plots else QUICK | {"max_states": 16}
+    known = (
+        {"break_": "P1", "crews": [1, 2], "hours": 4} if "schedule" in plots else QUICK | {"max_states": 16}
+    )
     result = hydrorel.recover(TWENTY, **known)
     assert all(result.plot(kind).axes[0].has_data() for kind in plots)
 

@@ -22,7 +22,14 @@ from hydrorel.report.content.pipes import after_earthquake
 from hydrorel.report.content.records import Records, falling, share_text
 from hydrorel.report.subject import Subject
 from hydrorel.report.text import Document, amount, percent
-from hydrorel.studies.recover.summary import case_in_words, engine, method_in_words, time_in_words, volume
+from hydrorel.studies.recover.summary import (
+    case_in_words,
+    engine,
+    method_in_words,
+    time_in_words,
+    varied_in_words,
+    volume,
+)
 
 _HOURS = Axis("Hours after the earthquake")
 _SERVICE = Axis(estimates.DELIVERED, percent=True)
@@ -43,6 +50,7 @@ def recover_page(subject: Subject) -> Content:
         f"Service is back to 95% {back}" if back.startswith("after") else "Service never falls below 95%"
     )
     service = f"Service is {back.replace('not', 'not back to 95%')}" if back.startswith("not") else service
+    (lacking, unit), (lost, _) = (volume(document[key], units) for key in ("undelivered_m3", "lost_m3"))
     columns = _node_columns(nodes, units, known)
     return Content(
         title="Recovery after an earthquake",
@@ -60,8 +68,8 @@ def recover_page(subject: Subject) -> Content:
             ),
             Fact("Back to 95%", back.removeprefix("after "), "and staying there"),
             Fact("All repaired", repaired.removeprefix("after "), "pipes, tanks and pumps"),
-            Fact("Not delivered", _signs(volume(document["undelivered_m3"], units)), f"in {hours} hours"),
-            Fact("Lost", _signs(volume(document["lost_m3"], units)), "through leaks and breaks"),
+            Fact("Not delivered", _signs(lacking), f"{_signs(unit)}, in {hours} hours"),
+            Fact("Lost", _signs(lost), f"{_signs(unit)}, through damage"),
         ],
         layers=_layers(nodes, known),
         details={"node": columns},
@@ -105,7 +113,7 @@ def _layers(nodes: Records, known: bool) -> list[Layer]:
     chances = (
         of(
             f"outage_over_{hours}h",
-            f"Chance of over {hours} hours without water",
+            f"Chance of over {hours} hours out",
             f"outage_over_{hours}h_probability",
             True,
         )
@@ -154,7 +162,7 @@ def _curve(document: Document, known: bool) -> Chart:
 def _case_curves(document: Document) -> list[Chart]:
     hours, cases = Records(document["curve"])["hours"], document["cases"]
     series = [
-        Series(case_in_words(case), hours, np.array(case["curve"]), colour=place)
+        Series(varied_in_words(case, cases), hours, np.array(case["curve"]), colour=place)
         for place, case in enumerate(cases[:MOST_SERIES])
     ]
     note = f"The first {MOST_SERIES} cases." if cases[MOST_SERIES:] else ""

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from scipy.ndimage import minimum_filter1d
 
 from hydrorel.earthquake.notes import Notes
 from hydrorel.errors import InputError, some_of
@@ -63,8 +64,14 @@ class Setting:
 
         def for_hours(hours: float) -> Yardstick:
             plain = Yardstick(hours, self.options["hours"] is None, share)
-            self._lowest = lowest = simulator.undamaged(cases[0].response, plain).lowest_service[0]
-            return replace(plain, recovered=min(RECOVERED, _SHORT_WHEN_INTACT * float(lowest)))
+            longer = replace(plain, hours=hours + len(self.operation.start_s) - 1)
+            lowest = simulator.undamaged(cases[0].response, longer).lowest_service
+            self._lowest = float(lowest.min())
+            if self._lowest >= RECOVERED:
+                return plain
+            # Damage may shift a dip by an hour.
+            levels = np.minimum(_SHORT_WHEN_INTACT * minimum_filter1d(lowest, 3), RECOVERED)
+            return replace(plain, recovered=tuple(levels.tolist()))
 
         if hours is None:
             trial = replace(for_hours(_USUAL_HOURS), hours=0)
@@ -105,8 +112,8 @@ class Setting:
         notes.warnings.extend([*pressure_warnings(network, settings), *idle_option_warnings(self.options)])
         if self._lowest < _SHORT_WHEN_INTACT:
             scaled = (
-                f" So service counts as back from {yardstick.recovered:.1%}, not 95%."
-                if yardstick.recovered < RECOVERED
+                " At such hours, service counts as back once it is as good."
+                if self._lowest < RECOVERED
                 else ""
             )
             notes.warnings.append(

@@ -1,6 +1,8 @@
 """A recovery on the terminal."""
 
 import math
+from collections.abc import Sequence
+from pathlib import PurePath
 
 from hydrorel.network.units import Units
 from hydrorel.report import text
@@ -17,7 +19,7 @@ def recover_summary(document: Document, units: Units) -> str:
         with_error(share["mean"], share["standard_error"], 2),
         document["intact_delivered_share"],
     )
-    lacking, lost = (volume(document[key], units) for key in ("undelivered_m3", "lost_m3"))
+    lacking, lost = (" ".join(volume(document[key], units)) for key in ("undelivered_m3", "lost_m3"))
     rows = {
         "Delivered": f"{delivered} of the demand in {hours} h, against {percent(intact, 2)} with no damage",
         "Back to 95%": time_in_words(document, "hours_to_95"),
@@ -33,10 +35,20 @@ def recover_summary(document: Document, units: Units) -> str:
 
 def case_in_words(case: Document) -> str:
     return (
-        f"{count(case['crews'], 'crew')}, {case['priority']}, valves {case['valves']}"
+        f"{count(case['crews'], 'crew')}, {case['priority']}, valves {PurePath(case['valves']).name}"
         if case["crews"]
         else "no crews"
     )
+
+
+def varied_in_words(case: Document, cases: Sequence[Document]) -> str:
+    """What sets it apart from the others."""
+    words = {
+        "crews": count(case["crews"], "crew"),
+        "priority": case["priority"],
+        "valves": f"valves {PurePath(case['valves']).name}",
+    }
+    return ", ".join(words[name] for name in words if len({each[name] for each in cases}) > 1)
 
 
 def with_margin(value: float, standard_error: float, decimals: int = 1, sign: str = "") -> str:
@@ -58,11 +70,12 @@ def time_in_words(document: Document, key: str) -> str:
     return f"after {at_least}{with_margin(figure['mean'], figure['standard_error'])} h"
 
 
-def volume(figure: Document, units: Units) -> str:
+def volume(figure: Document, units: Units) -> tuple[str, str]:
+    """And its unit."""
     size, unit = (1, "m3") if units.metric else (1e6 * _GALLON_M3, "million gallons")
     mean, error = figure["mean"] / size, figure["standard_error"] / size
     decimals = min(max(2 - math.floor(math.log10(max(mean, Z_95 * error, 1e-3))), 0), 3)
-    return f"{with_margin(mean, error, decimals)} {unit}"
+    return with_margin(mean, error, decimals), unit
 
 
 def method_in_words(document: Document) -> str:
@@ -96,10 +109,9 @@ def _curve(document: Document) -> list[str]:
 
 def _cases(document: Document) -> list[str]:
     cases = document["cases"]
-    varied = [name for name in ("crews", "priority", "valves") if len({case[name] for case in cases}) > 1]
     rows = [
         [
-            ", ".join(str(case[name]) for name in varied),
+            varied_in_words(case, cases),
             with_error(case["delivered_share"], case["delivered_share_standard_error"], 2),
             text.points(case["delivered_share_difference"], case["delivered_share_difference_standard_error"])
             if place
@@ -113,8 +125,8 @@ def _cases(document: Document) -> list[str]:
         ]
         for place, case in enumerate(cases)
     ]
-    heading = ", ".join(varied).capitalize(), "delivered", "difference, points", "hours to 95%", "difference"
-    return text.table([heading, *rows], "<>>>>") if varied else []
+    heading = "Cases", "delivered", "difference, points", "hours to 95%", "difference"
+    return text.table([heading, *rows], "<>>>>") if cases[1:] else []
 
 
 def _nodes(document: Document, units: Units) -> list[str]:
