@@ -22,6 +22,7 @@ import hydrorel
         ("README.md", "0.96", "results/report.html"),
         ("docs/hazard.md", "models/twenty", "models/twenty_pipe.inp"),
         ("docs/decisions.md", "magnitude fragility", "sweep.png"),
+        ("docs/recovery.md", "crews", "schedule.png"),
         ("docs/tutorial.md", "", "plan/pipes.geojson"),
     ],
 )
@@ -93,6 +94,7 @@ def test_the_reference_names_every_key():
         (hydrorel.sweep, {**one_pipe, "theta": [0.1, 0.2]}),
         (hydrorel.rank, one_pipe),
         (hydrorel.retrofit, {**one_pipe, "budget": 5}),
+        (hydrorel.recover, {"hours": 1}),
         (hydrorel.hazard, pgv),
         (hydrorel.solve, {}),
         (hydrorel.check, {}),

@@ -25,13 +25,12 @@ class Yardstick:
     hours: float  # of the curve and the volumes
     open_ended: bool  # a scenario runs on beyond them until all is repaired and service is back
     outage_share: float  # a node is out while it gets no more than this
-    # By hour from the first possible earthquake: the service that counts as back. Its last day repeats.
-    recovered: tuple[float, ...] = (RECOVERED,)
+    # The service that counts as back, by hour of the day from the first possible earthquake.
+    recovered: tuple[float, ...] = (RECOVERED,) * 24
 
     def is_back(self, tick: Tick, service: Floats) -> Flags:
-        hours, listed = ((tick.late_s + tick.from_s) // HOUR_S).astype(np.int64), len(self.recovered)
-        places = np.where(hours < listed, hours, listed - 1 - (listed - 1 - hours) % min(listed, 24))
-        return np.asarray(service >= np.take(self.recovered, places))
+        hours = ((tick.late_s + tick.from_s) // HOUR_S).astype(np.int64)
+        return np.asarray(service >= np.take(self.recovered, hours, mode="wrap"))
 
     @cached_property
     def curve_hours(self) -> Floats:
@@ -58,8 +57,8 @@ class Measures:
         self.delivered_m3, self.undelivered_m3, self.lost_m3 = np.zeros((3, count))
         self.recovered_s, self.repaired_s, self.steps = np.zeros((3, count))
         self.outage_s, self.restored_s = np.zeros((2, count, len(network.junction_ids)))
-        # Over all scenarios: by hour, and by junction.
-        self.lowest_service = np.ones(math.ceil(yardstick.hours) + 1)
+        # Over all scenarios: by hour of the day, and by junction.
+        self.lowest_service = np.ones(24)
         self.lowest_pressure_m = np.zeros(len(network.junction_ids))
         self.cut_short, self.by_epanet, self.solved = (
             np.zeros(count, bool),
@@ -119,8 +118,7 @@ class Measures:
         due = times_s[points] == tick.from_s
         self.curve[tick.rows[due], points[due]] = service[due]
         self.level_m[tick.rows[due], :, points[due]] = tick.level_m[due]
-        hours = np.minimum(tick.from_s // HOUR_S, len(self.lowest_service) - 1).astype(np.int64)
-        np.minimum.at(self.lowest_service, hours, service)
+        np.minimum.at(self.lowest_service, (tick.from_s // HOUR_S % 24).astype(np.int64), service)
         self.lowest_pressure_m = np.fmin(self.lowest_pressure_m, tick.solution.pressure_m.min(axis=0))
 
     def _may_end(self, tick: Tick, is_back: Flags) -> Flags:

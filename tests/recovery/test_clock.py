@@ -5,7 +5,7 @@ import pytest
 from common import shipped
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from models import town
+from models import TWENTY, town
 from plain_run import hourly
 from random_networks import equipped, with_a_well
 
@@ -170,6 +170,13 @@ def test_an_hour_that_is_short_with_no_damage_is_not_blamed_on_it(write):
     assert result.curve.intact.min() < 0.93
     assert result.hours_to_95.mean == pytest.approx(0.5 + 0.25 + 3)
     assert any("Even with no damage" in warning for warning in result.warnings)
+
+
+def test_nor_is_a_daily_dip_that_damage_only_brings_sooner():
+    """With no damage, this town's tank runs dry each evening from the third day on."""
+    result = hydrorel.recover(TWENTY, break_="P3", leak="P7,P12", time=7.5, crews=2, engine="native")
+    assert result.curve.intact.min() > 0.99
+    assert result.hours_to_95.mean == pytest.approx(result.hours_to_repair.mean)
 
 
 def test_a_control_answers_the_damage(write):

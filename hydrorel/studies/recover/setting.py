@@ -25,7 +25,7 @@ from hydrorel.studies.recover.responses import Case
 
 # Known damage to a network of no more pipes takes EPANET less time than loading compiled code.
 _FEW_PIPES = 50
-_USUAL_HOURS, _LATEST_START_S = 72, 7 * 24 * HOUR_S
+_WEEK_HOURS = 7 * 24
 # The share of the scenarios that are to be over within the curve.
 _MOSTLY = 0.9
 _SHORT_WHEN_INTACT = 0.99
@@ -47,7 +47,7 @@ class Setting:
     ) -> None:
         self.options, self.notes, self._known = options, notes, known
         self.operation = operation = Operation.of(model, start_s, options["tanks"] == "empty")
-        if start_s[-1] > max(operation.duration_s, _LATEST_START_S):
+        if start_s[-1] > max(operation.duration_s, _WEEK_HOURS * HOUR_S):
             raise InputError(
                 f"--time is past the end of {model.name}'s run. Give hours into it, as 7.5 or 7:30."
             )
@@ -61,24 +61,19 @@ class Setting:
     def yardstick(self, simulator: Simulator, cases: Sequence[Case], pilot: Scenarios) -> Yardstick:
         """With no --hours, the curve takes the whole days in which most of the pilot's scenarios are over."""
         hours, share = self.options["hours"], float(self.options["outage_share"])
-
-        def for_hours(hours: float) -> Yardstick:
-            plain = Yardstick(hours, self.options["hours"] is None, share)
-            longer = replace(plain, hours=hours + len(self.operation.start_s) - 1)
-            lowest = simulator.undamaged(cases[0].response, longer).lowest_service
-            self._lowest = float(lowest.min())
-            if self._lowest >= RECOVERED:
-                return plain
-            # Damage may shift a dip by an hour.
-            levels = np.minimum(_SHORT_WHEN_INTACT * minimum_filter1d(lowest, 3), RECOVERED)
-            return replace(plain, recovered=tuple(levels.tolist()))
-
-        if hours is None:
-            trial = replace(for_hours(_USUAL_HOURS), hours=0)
-            runs = [simulator.run(pilot, case.response, trial)[0] for case in cases]
-            ends_s = max(np.quantile(np.maximum(run.repaired_s, run.recovered_s), _MOSTLY) for run in runs)
-            hours = 24 * max(math.ceil(ends_s / HOUR_S / 24), 1)
-        return for_hours(float(hours))
+        # An undamaged model can take days to settle into its cycle, and damage may take it there sooner.
+        looked_at = _WEEK_HOURS if hours is None else hours + len(self.operation.start_s) - 1
+        lowest = simulator.undamaged(cases[0].response, Yardstick(looked_at, False, share)).lowest_service
+        self._lowest, yardstick = float(lowest.min()), Yardstick(float(hours or 0), hours is None, share)
+        if self._lowest < RECOVERED:
+            # Damage may also shift a dip by an hour.
+            levels = np.minimum(_SHORT_WHEN_INTACT * minimum_filter1d(lowest, 3, mode="wrap"), RECOVERED)
+            yardstick = replace(yardstick, recovered=tuple(levels.tolist()))
+        if hours is not None:
+            return yardstick
+        runs = [simulator.run(pilot, case.response, yardstick)[0] for case in cases]
+        ends_s = max(np.quantile(np.maximum(run.repaired_s, run.recovered_s), _MOSTLY) for run in runs)
+        return replace(yardstick, hours=24.0 * max(math.ceil(ends_s / HOUR_S / 24), 1))
 
     def note(self, simulator: Simulator, yardstick: Yardstick) -> None:
         operation, settings, network, notes = (
@@ -112,7 +107,7 @@ class Setting:
         notes.warnings.extend([*pressure_warnings(network, settings), *idle_option_warnings(self.options)])
         if self._lowest < _SHORT_WHEN_INTACT:
             scaled = (
-                " At such hours, service counts as back once it is as good."
+                " At such hours of the day, service counts as back once it is as good."
                 if self._lowest < RECOVERED
                 else ""
             )
