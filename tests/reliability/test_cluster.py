@@ -53,9 +53,9 @@ def test_the_native_engine_gives_a_plain_runs_result(client):
 def test_a_recovery_and_the_other_damage_models_give_a_plain_runs_result(client):
     options = {"magnitude": 8, "max_states": 64, "engine": "native", "damage_model": "poisson"}
     options |= {"leak_model": "giraffe", "negative_pressure": "remove"}
-    for study, own in ((hydrorel.msr, {}), (hydrorel.recover, {"hours": 6})):
-        plain = study(TWENTY, workers=1, **options, **own)
-        assert study(TWENTY, scheduler=client, **options, **own).to_dict() == plain.to_dict()
+    for twin, own in ((hydrorel.msr, {}), (hydrorel.recover, {"hours": 6})):
+        plain = twin(TWENTY, workers=1, **options, **own)
+        assert twin(TWENTY, scheduler=client, **options, **own).to_dict() == plain.to_dict()
 
 
 def test_a_worker_killed_mid_run_changes_nothing(client, write):
