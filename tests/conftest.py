@@ -21,6 +21,7 @@ processes._IDLE_S = 600
 
 # These go first, so that no process of pytest-xdist idles at the end while another is in a long file.
 SLOWEST = ["test_expected", "test_workers", "test_docs", "test_engines", "test_store", "test_cli"]
+SLOWEST += ["test_recover", "test_damage_models", "test_clock", "test_removal"]
 SLOWEST += ["test_reliability", "test_scatter", "test_cluster", "test_native_studies", "test_sweep"]
 
 

@@ -55,6 +55,9 @@ def test_examples(script, tmp_path, monkeypatch, capfd, caplog):
     output, errors = capfd.readouterr()
     assert (without_compiling(errors), [str(each) for each in warned], caplog.messages) == ("", [], [])
     assert output.count("%") >= 9
+    if script.stem == "wang_and_au":
+        service, _, node, _ = map(float, re.findall(r"([\d.]+)%", output.split("giraffe")[1])[:4])
+        assert (service, node) == (pytest.approx(91.5, abs=0.5), pytest.approx(93.4, abs=1))
 
 
 @pytest.mark.parametrize("name", ["sweep", "retrofit", "hazard", "roads"])

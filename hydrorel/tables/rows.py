@@ -142,7 +142,9 @@ def _read_rows(
         try:
             value = layout.columns[column].read(column, text)
         except InputError as error:
-            message = str(error).replace(", or empty,", ",", 1) if column in layout.required else error
+            message = str(error)
+            if column in layout.required:
+                message = message.replace(", or empty,", ",", 1).replace(", or leave it empty", "")
             raise InputError(f"{rows[number].where}: {message}") from None
         if isinstance(value, str):
             rows[number].words[column] = value

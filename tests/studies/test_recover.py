@@ -100,6 +100,16 @@ def test_facilities_come_back_when_their_table_or_the_options_say(write):
     assert back(fail_pump="U") == 13.5 * 24
 
 
+@pytest.mark.parametrize("engine", ["native", "epanet"])
+def test_a_model_with_no_demand_at_midnight_and_no_tank(write, engine):
+    text = "[JUNCTIONS]\nA 0 5 Day\n[RESERVOIRS]\nR 40\n[PIPES]\nP R A 100 200 100\n[PATTERNS]\nDay 0 1\n"
+    result = hydrorel.recover(
+        write(text + "[OPTIONS]\nUnits LPS"), break_="P", replace_hours="3.25,0", hours=8, engine=engine
+    )
+    assert (result.delivered_share.mean, result.nodes.outage_hours_mean["A"]) == pytest.approx((0.5, 4))
+    assert (len(result.tanks), "Longest outages" in str(result)) == (0, True)
+
+
 def test_a_run_that_is_cut_short_says_so():
     whole, short = (hydrorel.recover(TWENTY, break_="P1", hours=hours) for hours in (None, 2))
     assert [sum("ended before all was repaired" in w for w in run.warnings) for run in (whole, short)] == [
@@ -225,6 +235,7 @@ def test_the_command_its_files_and_its_plots(cli, tmp_path, damage, plots):
         ({"break_": "P1", "plan": pd.DataFrame({"pipe": ["Q1"]})}, "no pipe 'Q1'"),
         ({"break_": "P1", "repair_hours": "0,1"}, "a factor above 0"),
         ({"observed": pd.DataFrame({"pipe": ["P1"], "kind": ["crack"]})}, "'crack' is unknown"),
+        ({"observed": pd.DataFrame({"pipe": [], "kind": []})}, "lists no damage"),
         ({"magnitude": 7, "store": "states"}, "Leave --store out"),
         ({"magnitude": 7, "engine": "wntr"}, "Use --engine native or epanet"),
         ({"magnitude": 7, "method": "full"}, "Use --method hybrid"),

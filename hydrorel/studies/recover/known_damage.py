@@ -71,7 +71,9 @@ def read_known(
         for name in listed(options[option], set(network.link_ids))
     ]
     if options["observed"] is not None:
-        _, rows, warnings = read_rows(options["observed"], _LAYOUT, network.pipe_ids, network.encoding)
+        table, rows, warnings = read_rows(options["observed"], _LAYOUT, network.pipe_ids, network.encoding)
+        if not rows:
+            raise InputError(f"{table} lists no damage. Give it a row for each leak and break.")
         faults += [(row.resolve(network.pipe_index, row.key), row.words["kind"] == "break") for row in rows]
         notes.warnings.extend(warnings)
     pipes, broken = np.array(sorted(faults, key=lambda fault: fault[0]), np.int64).reshape(-1, 2).T
