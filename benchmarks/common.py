@@ -1,6 +1,5 @@
 """What the benchmarks and the tests share: published networks and random damage."""
 
-import os
 import subprocess
 import sys
 import time
@@ -45,21 +44,23 @@ def every_model():
     return [path for folder in folders for path in sorted(folder.rglob("*.inp"))]
 
 
+# A process starts with its parent's peak as its own, so a small one stands between.
+_LAUNCHER = """import os, sys
+_, status, usage = os.wait4(os.spawnv(os.P_NOWAIT, sys.executable, [sys.executable, *sys.argv[1:]]), 0)
+print(usage.ru_maxrss)
+sys.exit(bool(status))
+"""
+
+
 def run_timed(*arguments):
     """A command's seconds, the peak MB of its largest process, and its output. Needs POSIX."""
     start = time.perf_counter()
-    process = subprocess.Popen(
-        [sys.executable, "-m", "hydrorel", *map(str, arguments)], stdout=subprocess.PIPE
-    )
-    output = process.stdout.read()
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
+    command = [sys.executable, "-c", _LAUNCHER, "-m", "hydrorel", *map(str, arguments)]
+    done = subprocess.run(command, stdout=subprocess.PIPE)
+    if done.returncode:
         sys.exit(f"{arguments} failed")
-    return (
-        time.perf_counter() - start,
-        usage.ru_maxrss / 1e6 * (1 if sys.platform == "darwin" else 1024),
-        output,
-    )
+    output, _, peak = done.stdout.rstrip().rpartition(b"\n")
+    return time.perf_counter() - start, int(peak) / 1e6 * (1 if sys.platform == "darwin" else 1024), output
 
 
 def random_states(network, repair_rate_per_km, count, seed=0):

@@ -193,7 +193,7 @@ def _note_rates(damage: Damage, about_pipes: list[str]) -> None:
         np.flatnonzero(~np.isnan(rates)[damage.sections.pipe]), 1:
     ].sum()
     if counted < (1 - _REPAIRS_LEFT_OUT) * repairs:
-        limit, remedy = ONE_REPAIR_A_PIPE, "--damage-model poisson counts them all."
+        limit, remedy = ONE_REPAIR_A_PIPE, "The hydraulic studies count all under --damage-model poisson."
         if damage.poisson:
             limit, remedy = "each section of a pipe takes one at most", "Check the highest rates."
         notes.warnings.append(
