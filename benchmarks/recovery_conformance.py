@@ -19,7 +19,7 @@ HOURS, EQUAL_SERVICE, EQUAL_LEVELS_M = 24, 0.01, 0.1
 # The cause of each known difference that no fault in EPANET's run explains.
 REASONS = {
     "tank_volume_curve_zero_diameter": "EPANET takes the tank for a reservoir",
-    **dict.fromkeys(("Richmond_skeleton", "biws"), "A full tank's inlet opens again at other moments"),
+    "biws": "A full tank's inlet opens again at other moments",
 }
 
 

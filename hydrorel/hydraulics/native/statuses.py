@@ -53,7 +53,8 @@ def _port(state: Record, flow: float, up: float, down: float, tolerance: float) 
     """A sustaining valve that also lets water back."""
     level = state.setting
     if state.status == OPEN:
-        return (ACTIVE if flow > tolerance and up < level - HEAD_TOLERANCE else OPEN), flow
+        # Not straight to ACTIVE: mostly the water has gone, and holding the level would upset every head.
+        return (SHUT, 0.0) if flow > tolerance and up < level - HEAD_TOLERANCE else (OPEN, flow)
     if state.status == ACTIVE:
         if down > level + HEAD_TOLERANCE:
             return OPEN, flow
