@@ -53,6 +53,10 @@ class HydraulicEvaluator:
     def quick(self) -> bool:
         return self.native is not None
 
+    @property
+    def size(self) -> int:
+        return len(self.network.pipe_ids) + len(self.outages)
+
     @cached_property
     def damage(self) -> DamageModel:
         return DamageModel.of(self.network, self.settings)

@@ -14,11 +14,14 @@ def draw_size(components: int) -> int:
 
 
 def batch_size(components: int, evaluator: Evaluator) -> int:
-    """The states that are solved at once: a whole number of draws."""
+    """The states that are solved at once: a whole number of draws.
+
+    An evaluator whose cost does not go by its components has a `size` that stands for them.
+    """
     size = draw_size(components)
     if not is_quick(evaluator):
         return size
-    return size * -(-_clip(_QUICK_COMPONENT_STATES // components, *_QUICK_LIMITS) // size)
+    return size * -(-_clip(_QUICK_COMPONENT_STATES // getattr(evaluator, "size", components), *_QUICK_LIMITS) // size)
 
 
 def _clip(count: int, fewest: int, most: int) -> int:
