@@ -21,7 +21,9 @@ def batch_size(components: int, evaluator: Evaluator) -> int:
     size = draw_size(components)
     if not is_quick(evaluator):
         return size
-    return size * -(-_clip(_QUICK_COMPONENT_STATES // getattr(evaluator, "size", components), *_QUICK_LIMITS) // size)
+    return size * -(
+        -_clip(_QUICK_COMPONENT_STATES // getattr(evaluator, "size", components), *_QUICK_LIMITS) // size
+    )
 
 
 def _clip(count: int, fewest: int, most: int) -> int:

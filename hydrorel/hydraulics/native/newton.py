@@ -28,6 +28,8 @@ _MISFIT, _DRIFT = 4e-4, 4e-4
 # The floor under the pipes' gradients, as a share of the typical ones: in the first trial, and of the last.
 _FIRST_FLOOR, _FADING = 1.0, 0.2
 _FLOOR_AFTER_A_REMOVAL = 0.01
+# The tightness from which a junction may be removed, if further trials could not change which.
+_NEAR = 0.02
 # Every node's tie to its last head, as a share of a shut link's seepage. It keeps a dry node's pivot above 0.
 _TIE = 1e-6
 
@@ -96,7 +98,8 @@ def solve_states(
                 and not stop_blocked_pumps(layout, work, lane)
                 and not obey_controls(layout, work, tanks, lane)
             )
-            if done and remove_negative(layout, work, tasks, results, tanks, lane):
+            near = done or (not len(layout.controls) and _has_converged(layout, work, lane, _NEAR))
+            if near and remove_negative(layout, work, tasks, results, tanks, lane, done):
                 own.spent, own.trials, totals.floor[lane] = own.spent + own.trials, 0, _FLOOR_AFTER_A_REMOVAL
             elif done or own.trials == MOST_TRIALS:
                 sound = unload_state(layout, work, tasks, conditions, results, lane) and done

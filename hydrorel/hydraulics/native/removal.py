@@ -10,7 +10,7 @@ from hydrorel.hydraulics.native.tracing import close_link
 
 @inner
 def remove_negative(
-    layout: Layout, work: Workspace, tasks: Tasks, results: Results, tanks: Codes, lane: int
+    layout: Layout, work: Workspace, tasks: Tasks, results: Results, tanks: Codes, lane: int, converged: bool
 ) -> bool:
     """Returns whether the lane has to be solved again."""
     state, negative = work.lanes[lane].state, 0
@@ -21,6 +21,8 @@ def remove_negative(
     if not negative:
         return False
     chosen, lowest = _lowest_that_carries(layout, work, lane, negative)
+    if not (converged or (chosen >= 0 and _stands_clear(layout, work, lane, negative, chosen))):
+        return False
     for place in range(negative):
         node = work.queue[place]
         if node == chosen or _pressure(layout, work, lane, node) < lowest:
@@ -53,6 +55,17 @@ def _lowest_that_carries(layout: Layout, work: Workspace, lane: int, queued: int
             if work.marks[node]:
                 chosen, lowest = node, _pressure(layout, work, lane, node)
     return chosen, lowest
+
+
+@inlined
+def _stands_clear(layout: Layout, work: Workspace, lane: int, queued: int, chosen: int) -> bool:
+    """Whether two more trials like the last would leave it negative, and in its place among the others."""
+    lowest, rise = _pressure(layout, work, lane, chosen), work.nodes[chosen].excess[lane]
+    for place in range(queued):
+        node = work.queue[place]
+        if abs(_pressure(layout, work, lane, node) - lowest) < 2 * abs(work.nodes[node].excess[lane] - rise):
+            return False
+    return bool(lowest + 2 * abs(rise) < layout.removal_pressure[chosen])
 
 
 @inlined
