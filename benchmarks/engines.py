@@ -19,7 +19,7 @@ FAILING_FACILITIES = 0.1
 MEAN_WITHIN, STATES_WITHIN, MOST_APART, MOST_REFERRED = 5e-4, 2e-3, 0.001, 0.02
 
 # The cause of each miss that is known.
-REASONS = {}
+REASONS = {"ky14": "A failed tank sets a pump to 75 times its speed, under thousands of metres of head."}
 
 
 def compare(path):

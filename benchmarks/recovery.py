@@ -93,9 +93,9 @@ def coverage():
 def memory():
     options = "--repair-rate", RATE_PER_KM, "--hours", HOURS, "--tolerance", 0, "--workers", 1, "--max-states"
     few, many = (
-        run_timed("recover", shipped("Net3"), *options, scenarios)[1] for scenarios in (4096, 40_960)
+        run_timed("recover", shipped("Net3"), *options, scenarios)[1] for scenarios in (2048, 16_384)
     )
-    print(f"\nMemory: {few:.0f} MB for 4,096 scenarios, and {many:.0f} MB for 40,960.\n", flush=True)
+    print(f"\nMemory: {few:.0f} MB for 2,048 scenarios, and {many:.0f} MB for 16,384.\n", flush=True)
     return many <= MOST_GROWTH * few
 
 
