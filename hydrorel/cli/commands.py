@@ -13,7 +13,7 @@ import hydrorel
 from hydrorel.cli.sweep_values import values_of
 from hydrorel.errors import HydrorelWarning, flag
 from hydrorel.options.command import Command, Declared
-from hydrorel.options.kinds import REQUIRED, Switch
+from hydrorel.options.kinds import REQUIRED, Option, Switch
 from hydrorel.report.files import as_json
 from hydrorel.report.text import printable
 
@@ -36,10 +36,7 @@ def as_function(command: Command) -> Callable[..., None]:
             print(f"Warning: {printable(message)}", file=sys.stderr)
 
     keyword = functools.partial(inspect.Parameter, kind=inspect.Parameter.KEYWORD_ONLY)
-    parameters = [
-        keyword(name, annotation=Annotated[str, typer.Argument(metavar=each.unit, help=each.help)])
-        for name, each in command.arguments.items()
-    ]
+    parameters = [keyword(name, annotation=_argument(each)) for name, each in command.arguments.items()]
     parameters += [
         keyword(
             name,
@@ -52,6 +49,11 @@ def as_function(command: Command) -> Callable[..., None]:
         [*parameters, keyword("json", annotation=_JSON, default=False)]
     )
     return run
+
+
+def _argument(option: Option) -> Any:
+    shown = typer.Argument(metavar=option.unit + ("..." if option.several else ""), help=option.help)
+    return Annotated[list[str], shown] if option.several else Annotated[str, shown]
 
 
 def _annotation(name: str, declared: Declared, varies: bool) -> Any:
@@ -69,7 +71,9 @@ def _annotation(name: str, declared: Declared, varies: bool) -> Any:
 
 
 def _read(command: Command, name: str, typed: Any) -> Any:
-    if name in command.arguments or isinstance(option := command.options[name].option, Switch):
+    if name in command.arguments:
+        return typed[0] if command.arguments[name].several and len(typed) == 1 else typed
+    if isinstance(option := command.options[name].option, Switch):
         return typed
     if command.varies(name):
         return [value for text in typed for value in values_of(name, option, text)]

@@ -78,7 +78,8 @@ class Command:
     def files(self, values: Mapping[str, Any]) -> list[Any]:
         """The inputs among its arguments and options."""
         kinds = {**self.arguments, **{name: each.option for name, each in self.options.items()}}
-        return [value for name, value in values.items() if isinstance(kinds[name], File)]
+        given = [value for name, value in values.items() if isinstance(kinds[name], File)]
+        return [file for value in given for file in _members(value)]
 
     def __call__(self, study: Callable[_Parameters, _Result]) -> Callable[_Parameters, _Result]:
         """As a decorator: the study gets every option, checked and with the defaults filled in."""
@@ -131,6 +132,12 @@ class Command:
         )
         raises = "Raises:\n    InputError: a file, ID or option cannot be used."
         return "\n\n".join(filter(None, [self.help, own, f"Args:\n{listed}", raises]))
+
+
+def _members(value: Any) -> list[Any]:
+    if isinstance(value, Mapping):
+        return list(value.values())
+    return list(value) if isinstance(value, list | tuple | set) else [value]
 
 
 def usual(group: Any, name: str) -> Any:

@@ -24,6 +24,7 @@ class Option:
     default: Any = None
     # What holds where a default of None shows that the option was not given: a value, or words.
     otherwise: Any = None
+    several: bool = False  # a positional argument that may be typed more than once
 
     typed_as: ClassVar[Any] = str
 
@@ -164,7 +165,7 @@ class Choice(Option):
 class Switch(Option):
     typed_as = bool
 
-    def __init__(self, help: str, *, unit: str = "", default: bool = False, otherwise: None = None) -> None:
+    def __init__(self, help: str, *, unit: str = "", default: bool = False, **_unused: Any) -> None:
         super().__init__(unit, help, default=default)
 
     def check(self, name: str, value: Any) -> None:

@@ -43,7 +43,8 @@ def command_line(command: str, arguments: Mapping[str, Any]) -> str | None:
     given = _effective(arguments)
     if not all(map(_can_be_typed, given.values())):
         return None
-    words = ["hydrorel", *command.split(), *(str(given.pop(name)) for name in _POSITIONAL if name in given)]
+    files = [str(file) for name in _POSITIONAL if name in given for file in _several(given.pop(name))]
+    words = ["hydrorel", *command.split(), *files]
     for name, value in given.items():
         option, values = flag(name), _several(value)
         texts = list(map(_typed, values))
