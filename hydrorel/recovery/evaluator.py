@@ -13,13 +13,13 @@ from hydrorel.hydraulics.holes import Holes
 from hydrorel.hydraulics.severity import guess_severity
 from hydrorel.network.model import Network
 from hydrorel.network.outages import Outage
-from hydrorel.recovery.any_hour import DIGITS, hours_of
 from hydrorel.recovery.crews import Response
 from hydrorel.recovery.measures import Yardstick
 from hydrorel.recovery.quantities import columns_of, quantities
 from hydrorel.recovery.simulator import Simulator
 from hydrorel.recovery.works import Scenarios
 from hydrorel.reliability.evaluator import Evaluation
+from hydrorel.reliability.states.any_hour import DIGITS, hours_of
 
 _SHARES = ("delivered_share", "cut_short", "curve", "imbalance", "outage_over")
 

@@ -13,11 +13,11 @@ from hydrorel.errors import InputError, some_of
 from hydrorel.hydraulics.settings import settings_as_asked
 from hydrorel.network.model import Network
 from hydrorel.network.moment import format_time, seconds_of
-from hydrorel.recovery.any_hour import HOURS
 from hydrorel.recovery.measures import RECOVERED, Yardstick
 from hydrorel.recovery.operation import HOUR_S, Operation
 from hydrorel.recovery.simulator import Simulator
 from hydrorel.recovery.works import Scenarios
+from hydrorel.reliability.states.any_hour import HOURS
 from hydrorel.studies.common.damage_notes import damage_assumptions, idle_option_warnings
 from hydrorel.studies.common.intact_network import delivery_assumption, pressure_warnings
 from hydrorel.studies.recover.options import ANY_HOUR

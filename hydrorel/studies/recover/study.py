@@ -18,7 +18,6 @@ from hydrorel.network.model import Network
 from hydrorel.network.reading.reader import read_network
 from hydrorel.options.slips import slip_warnings
 from hydrorel.options.types import Model
-from hydrorel.recovery.any_hour import with_any_hour
 from hydrorel.recovery.audit import Auditor
 from hydrorel.recovery.evaluator import RecoveryEvaluator, scenarios_of
 from hydrorel.recovery.measures import Yardstick
@@ -26,6 +25,7 @@ from hydrorel.recovery.operation import HOUR_S
 from hydrorel.recovery.quantities import columns_of, quantities
 from hydrorel.recovery.simulator import Simulator
 from hydrorel.reliability.analysis import analyse
+from hydrorel.reliability.states.any_hour import with_any_hour
 from hydrorel.report import text
 from hydrorel.report.progress import progress_bar
 from hydrorel.studies.common.computing import Computing
