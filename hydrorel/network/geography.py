@@ -45,22 +45,26 @@ class Map:
 
     def unwrapped(self, drawing: Drawing) -> Drawing:
         """In one piece, even if the edge of the coordinate system cuts it at 180 degrees."""
-        if self.crs is None or drawing.is_blank:
-            return drawing
-        lat = np.nanmedian(self.lon_lat(drawing.nodes)[:, 1])
-        edges = _transformed(_LON_LAT, self.crs, np.array([[-180 + 1e-9, lat], [180 - 1e-9, lat]]))
+        return drawing if drawing.is_blank else drawing.unwrapped(self.world_width(drawing.nodes))
+
+    def world_width(self, points: Floats) -> float:
+        """At the points' latitude, or 0 if the coordinate system has no edge at 180 degrees."""
+        if self.crs is None:
+            return 0
+        lat = np.nanmedian(self.lon_lat(points)[:, 1])
+        edges = transformed(_LON_LAT, self.crs, np.array([[-180 + 1e-9, lat], [180 - 1e-9, lat]]))
         width = abs(edges[1, 0] - edges[0, 0])
-        return drawing.unwrapped(round(width, 3) if width > 1 else 0)
+        return float(round(width, 3)) if width > 1 else 0
 
     def lon_lat(self, points: Floats) -> Floats:
-        return _transformed(self.crs, _LON_LAT, points)
+        return transformed(self.crs, _LON_LAT, points)
 
     def points_km(self, points: Floats) -> Floats:
         """In a space where a straight line is the distance, across a town."""
         if self.crs is None:
             return points * self.metres_per_unit / 1000
         on_ellipsoid = np.pad(self.lon_lat(points), ((0, 0), (0, 1)))
-        return _transformed("EPSG:4979", "EPSG:4978", on_ellipsoid) / 1000
+        return transformed("EPSG:4979", "EPSG:4978", on_ellipsoid) / 1000
 
     def distance_km(self, points: Floats, epicenter: Point) -> Floats:
         """The epicentre is in the plane, or else in longitude and latitude."""
@@ -147,7 +151,9 @@ def _coordinate_system(crs: str) -> "pyproj.CRS":
     return system
 
 
-def _transformed(source: "pyproj.CRS | str | None", target: "pyproj.CRS | str", points: Floats) -> Floats:
+def transformed(
+    source: "pyproj.CRS | str | None", target: "pyproj.CRS | str | None", points: Floats
+) -> Floats:
     import pyproj
 
     transformer = pyproj.Transformer.from_crs(source, target, always_xy=True)

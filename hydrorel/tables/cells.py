@@ -1,13 +1,13 @@
-"""The cells of a side table, from a CSV file, an xlsx file or a DataFrame."""
+"""The cells of a side table, from a CSV or xlsx file, a GIS layer or a DataFrame."""
 
 import os
 from collections.abc import Collection
-from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
 from hydrorel.errors import InputError
 from hydrorel.tables.csv_file import csv_sheet
-from hydrorel.tables.files import read_bytes
+from hydrorel.tables.gis_files import ZIP_MAGIC, open_layer
+from hydrorel.tables.layer import Layer, Wanted, split_layer
 from hydrorel.tables.limits import within_memory
 from hydrorel.tables.sheet import PackedRows, Sheet, as_text, column_name
 from hydrorel.tables.workbook import workbook_sheets
@@ -25,10 +25,14 @@ def read_sheets(table: Table, columns: Collection[str], ids: Collection[str], en
     if not isinstance(table, str | os.PathLike):
         return [_frame_sheet(table, columns)]
     with within_memory(table):
-        data, name = read_bytes(Path(table)), os.fspath(table)
-        if data.startswith(b"PK\x03\x04"):
-            return workbook_sheets(data, name)
-        return [csv_sheet(data, name, columns, ids, encoding)]
+        wanted = Wanted(*split_layer(table), columns, ids=ids, encoding=encoding)
+        layer_or_data = open_layer(wanted)
+        if isinstance(layer_or_data, Layer):
+            return [layer_or_data.sheet]
+        if layer_or_data.startswith(ZIP_MAGIC):
+            return workbook_sheets(layer_or_data, wanted)
+        wanted.refuse_choice()
+        return [csv_sheet(layer_or_data, wanted.name, columns, ids, encoding)]
 
 
 def _frame_sheet(frame: "pd.DataFrame", columns: Collection[str]) -> Sheet:

@@ -2,27 +2,26 @@
 
 import csv
 import io
-import re
 from collections.abc import Collection, Iterator
 from itertools import islice
 
 from hydrorel.errors import InputError
 from hydrorel.tables import limits
-from hydrorel.tables.encodings import CODE_PAGES, can_decode, guess_encoding, wide_encoding
+from hydrorel.tables.encodings import can_decode, table_encoding, wide_encoding
 from hydrorel.tables.sheet import NumberedRow, PackedRows, Sheet, columns_named
 
 _DELIMITERS = ",;\t|"
-# The last three are what Excel's "CSV (MS-DOS)" and "CSV (Macintosh)" write.
-_TABLE_ENCODINGS = (*CODE_PAGES, "cp850", "cp866", "mac-roman")
 _LINES_FOR_DELIMITER = 100
 _LONGEST_LINE = 200_000
-_BYTES_FOR_ENCODING = 4_000_000
 
 
 def csv_sheet(data: bytes, name: str, columns: Collection[str], ids: Collection[str], encoding: str) -> Sheet:
     """The known columns tell the delimiter, and the known IDs and their encoding the code page."""
     if b"\0" in data[:4096] and not wide_encoding(data):
-        raise InputError(f"{name} is neither CSV nor xlsx. Save it as one of the two.")
+        raise InputError(
+            f"{name} is neither CSV nor xlsx, nor a GeoPackage, shapefile, GeoJSON or dBase file. "
+            "Save it as one of these."
+        )
     limits.check_lines(name, data)
     encoding = _encoding(data, name, ids, encoding)
     top = list(islice(_lines(data, name, encoding), _LINES_FOR_DELIMITER))
@@ -74,13 +73,6 @@ def _encoding(data: bytes, name: str, ids: Collection[str], model_encoding: str)
     for line in _lines(data, name, "latin-1"):
         if not line.isascii():
             sample += line.encode("latin-1")
-        if len(sample) > _BYTES_FOR_ENCODING:
+        if len(sample) > limits.BYTES_FOR_ENCODING:
             break
-    foreign = {each for each in ids if not each.isascii()}
-
-    def ids_found(encoding: str) -> int:
-        return len(foreign.intersection(map(str.strip, re.split(r'[,;\t|"\r\n]', sample.decode(encoding)))))
-
-    likeliest_first = model_encoding, guess_encoding([bytes(sample)]), *_TABLE_ENCODINGS
-    possible = [each for each in dict.fromkeys(likeliest_first) if can_decode(data, each)]
-    return max(possible, key=ids_found) if foreign else possible[0]
+    return table_encoding(data, bytes(sample), ids, model_encoding)

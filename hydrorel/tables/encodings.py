@@ -6,7 +6,7 @@ byte outside ASCII as a character that is in everyday use there.
 
 import codecs
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from hydrorel.errors import InputError
 
@@ -27,6 +27,8 @@ _EVERYDAY_TEXT = {
     "big5": rb"[\xa1-\xc6][\x40-\xfe]",
 }
 CODE_PAGES = tuple(_EVERYDAY_TEXT)
+# The last three are what Excel's "CSV (MS-DOS)" and "CSV (Macintosh)" write.
+_TABLE_ENCODINGS = (*CODE_PAGES, "cp850", "cp866", "mac-roman")
 _PIECE_BYTES = 2**20
 
 _MARKS = {
@@ -76,6 +78,19 @@ def guess_encoding(words: Sequence[bytes], context: bytes = b"") -> str:
     confirmed = [encoding for encoding in fitting if _is_everyday(context, encoding)]
     possible = [encoding for encoding in (*confirmed, *fitting, "cp1252") if can_decode(text, encoding)]
     return possible[0] if possible else "latin-1"
+
+
+def table_encoding(data: bytes, sample: bytes, ids: Collection[str], model_encoding: str) -> str:
+    """The code page in which a sample of a table has most of the model's IDs."""
+    foreign = {each for each in ids if not each.isascii()}
+
+    def ids_found(encoding: str) -> int:
+        text = sample.decode(encoding, "replace")
+        return len(foreign.intersection(map(str.strip, re.split(r'[,;\t|"\r\n]', text))))
+
+    likeliest_first = model_encoding, guess_encoding([sample]), *_TABLE_ENCODINGS
+    possible = [each for each in dict.fromkeys(likeliest_first) if can_decode(data, each)]
+    return max(possible, key=ids_found) if foreign else possible[0]
 
 
 def _is_everyday(text: bytes, encoding: str) -> bool:

@@ -11,6 +11,9 @@ MOST_ROWS = 500_000
 MOST_CELLS = 10_000_000
 # Empty ones included. A spreadsheet may save all of its 1,048,576 rows.
 MOST_LINES = 2_000_000
+MOST_POINTS = 5_000_000
+# As much of a table's text outside ASCII as is looked at to tell its code page.
+BYTES_FOR_ENCODING = 4_000_000
 
 
 def check_size(name: str, count: int, limit: int, things: str) -> None:
@@ -19,6 +22,11 @@ def check_size(name: str, count: int, limit: int, things: str) -> None:
             f"{name} is over the limit of {limit:,} {things}. Is it the right file? If so, keep only the "
             "rows and columns that the study needs."
         )
+
+
+def check_table(name: str, rows: int, columns: int) -> None:
+    check_size(name, rows, MOST_ROWS, "rows")
+    check_size(name, rows * columns, MOST_CELLS, "cells")
 
 
 def check_lines(name: str, data: bytes) -> None:

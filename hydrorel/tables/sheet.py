@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import overload
 
+DBASE_LETTERS = 10
 _ROWS_ABOVE_HEADER = 20
 _BETWEEN_CELLS = "\0"
 
@@ -21,6 +22,10 @@ class PackedRows(Sequence[NumberedRow]):
     def of(cls, rows: Iterable[NumberedRow]) -> "PackedRows":
         """Empty rows are left out."""
         return cls([(number, _pack(cells)) for number, cells in rows if any(cells)])
+
+    def append(self, number: int, cells: Sequence[str]) -> None:
+        if any(cells):
+            self._packed.append((number, _pack(cells)))
 
     def __len__(self) -> int:
         return len(self._packed)
@@ -43,11 +48,25 @@ class Sheet:
     name: str
     rows: PackedRows
     delimiter: str = ""
+    is_layer: bool = False  # its first row is the header
+    is_dbase: bool = False  # its headings are cut to ten letters
 
     def header_place(self, columns: Collection[str]) -> int:
         """The row near the top that names most columns. A title may stand above it."""
+        if self.is_layer:
+            return 0
         counts = [columns_named(cells, columns) for _, cells in self.rows[:_ROWS_ABOVE_HEADER]]
         return counts.index(max(counts)) if counts else 0
+
+    def places_of(self, heading: str, header: Sequence[str]) -> list[int]:
+        """Where it stands as written, or else in any case and spacing, or else cut short by dBase."""
+        if heading in header:
+            return [place for place, each in enumerate(header) if each == heading]
+        names = list(map(column_name, header))
+        for spelling in (heading, heading[:DBASE_LETTERS]) if self.is_dbase else (heading,):
+            if (name := column_name(spelling)) and name in names:
+                return [place for place, each in enumerate(names) if each == name]
+        return []
 
 
 def column_name(heading: str) -> str:

@@ -10,6 +10,7 @@ from typing import Any
 
 from hydrorel.errors import InputError
 from hydrorel.tables import limits
+from hydrorel.tables.layer import Wanted
 from hydrorel.tables.sheet import NumberedRow, PackedRows, Sheet, as_text
 
 # Unpacked. openpyxl streams the sheets, but holds all the shared texts and styles.
@@ -24,11 +25,13 @@ _END_TAGS = {
 }
 
 
-def workbook_sheets(data: bytes, name: str) -> list[Sheet]:
+def workbook_sheets(data: bytes, wanted: Wanted) -> list[Sheet]:
+    """All of them, unless one is chosen."""
+    name = wanted.name
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which hold no values
-            return _sheets(data, name, has_formulas=_checked_counts(data, name)["formulas"] > 0)
+            return _sheets(data, wanted, has_formulas=_checked_counts(data, name)["formulas"] > 0)
     except (InputError, MemoryError):
         raise
     except Exception as error:
@@ -56,7 +59,8 @@ def _checked_counts(data: bytes, name: str) -> Counter[str]:
     return counts
 
 
-def _sheets(data: bytes, name: str, has_formulas: bool) -> list[Sheet]:
+def _sheets(data: bytes, wanted: Wanted, has_formulas: bool) -> list[Sheet]:
+    name = wanted.name
     seen: Counter[str] = Counter()
 
     def rows(page: Any) -> Iterator[NumberedRow]:
@@ -69,25 +73,29 @@ def _sheets(data: bytes, name: str, has_formulas: bool) -> list[Sheet]:
                 limits.check_size(name, seen["cells"], limits.MOST_CELLS, "cells")
                 yield number, cells
 
-    with _pages(data, saved_results=True) as pages:
+    with _pages(data, wanted, saved_results=True) as pages:
         sheets = [
-            Sheet(f"{name}, sheet {page.title!r}" if len(pages) > 1 else name, PackedRows.of(rows(page)))
+            Sheet(
+                f"{name}, sheet {page.title!r}" if len(pages) > 1 else wanted.title, PackedRows.of(rows(page))
+            )
             for page in pages
         ]
         if has_formulas:
-            with _pages(data, saved_results=False) as formulas:
+            with _pages(data, wanted, saved_results=False) as formulas:
                 for sheet, saved, written in zip(sheets, pages, formulas, strict=True):
                     _check_results(sheet.name, saved, written)
     return sheets
 
 
 @contextlib.contextmanager
-def _pages(data: bytes, saved_results: bool) -> Iterator[list[Any]]:
+def _pages(data: bytes, wanted: Wanted, saved_results: bool) -> Iterator[list[Any]]:
     from openpyxl import load_workbook
 
     book = load_workbook(io.BytesIO(data), read_only=True, data_only=saved_results, keep_links=False)
     with contextlib.closing(book):
         pages: list[Any] = list(book.worksheets)
+        if wanted.layer is not None:
+            pages = [book[wanted.choose([page.title for page in pages], "sheet")]]
         for page in pages:
             page.reset_dimensions()  # some programs state too small a range, which would drop rows
         yield pages
