@@ -11,6 +11,7 @@ import typer
 
 import hydrorel
 from hydrorel.cli.commands import as_function
+from hydrorel.cli.examples import epilog
 from hydrorel.garbage import collect_garbage_less_often
 from hydrorel.report.text import printable
 from hydrorel.studies.commands import COMMANDS
@@ -42,10 +43,11 @@ _roads = typer.Typer(no_args_is_help=True, help="Degraded road networks.")
 app.add_typer(_roads, name="roads")
 for _command in COMMANDS:
     _group, _, _name = _command.name.rpartition(" ")
-    (_roads if _group else app).command(_name, help=_command.help)(as_function(_command))
+    _add = (_roads if _group else app).command(_name, help=_command.help, epilog=epilog(_command.name))
+    _add(as_function(_command))
 
 
-@app.command()
+@app.command(epilog=epilog("examples"))
 def examples(folder: Annotated[str, typer.Argument(metavar="DIR", help="Made if it is missing.")]) -> None:
     """Copy the bundled models to a folder."""
     for path in hydrorel.examples(folder):
