@@ -2,47 +2,21 @@
 
 import functools
 import inspect
-import operator
 import textwrap
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, ParamSpec, TypeVar, get_args, get_origin
+from typing import Any, ParamSpec, TypeVar
 
-from hydrorel.errors import closest
+from hydrorel.errors import InputError, closest, flag
+from hydrorel.options.declared import Declared as Declared
+from hydrorel.options.declared import declared_in as declared_in
+from hydrorel.options.file_reader import naming_the_file, read_options
 from hydrorel.options.kinds import REQUIRED, File, Option
-from hydrorel.options.types import Several, Values
+from hydrorel.options.types import Values
 
 _Parameters = ParamSpec("_Parameters")
 _Result = TypeVar("_Result")
-
-
-@dataclass(frozen=True)
-class Declared:
-    option: Option
-    type: Any
-    group: str  # its heading in --help
-    can_vary: bool
-
-
-def declared_in(group: Any) -> dict[str, Declared]:
-    """From a TypedDict. An option's heading is the first line of the docstring of the class that adds it."""
-    found: dict[str, Declared] = {}
-    for base in getattr(group, "__orig_bases__", ()):
-        if hasattr(origin := get_origin(base) or base, "__total__"):
-            found |= declared_in(origin)
-    for name, annotation in group.__annotations__.items():
-        if name not in found:
-            kind, option = get_args(
-                annotation if hasattr(annotation, "__metadata__") else get_args(annotation)[0]
-            )
-            members = [each for each in get_args(kind) if each is not Several]
-            can_vary = Several in get_args(kind)
-            kind = functools.reduce(operator.or_, members) if can_vary else kind
-            found[name] = Declared(
-                option, kind, (group.__doc__ or "").partition("\n")[0].strip("."), can_vary
-            )
-    return found
 
 
 @dataclass(frozen=True)
@@ -63,6 +37,17 @@ class Command:
             for name, each in declared_in(self.keywords).items()
         }
 
+    @cached_property
+    def parameters(self) -> dict[str, Declared]:
+        """Its arguments, and then its options."""
+        arguments = {name: Declared(option, str, "", False) for name, option in self.arguments.items()}
+        return arguments | self.options
+
+    @property
+    def required(self) -> list[str]:
+        options = [name for name, each in self.options.items() if each.option.default is REQUIRED]
+        return [*self.arguments, *options]
+
     def varies(self, name: str) -> bool:
         return name in self.lists or (self.sweeps and self.options[name].can_vary)
 
@@ -77,8 +62,7 @@ class Command:
 
     def files(self, values: Mapping[str, Any]) -> list[Any]:
         """The inputs among its arguments and options."""
-        kinds = {**self.arguments, **{name: each.option for name, each in self.options.items()}}
-        given = [value for name, value in values.items() if isinstance(kinds[name], File)]
+        given = [value for name, value in values.items() if isinstance(self.parameters[name].option, File)]
         return [file for value in given for file in _members(value)]
 
     def __call__(self, study: Callable[_Parameters, _Result]) -> Callable[_Parameters, _Result]:
@@ -90,23 +74,37 @@ class Command:
             for name in options.keys() - signature.parameters.keys():
                 hint = f" Did you mean {match!r}?" if (match := closest(name, self.options)) else ""
                 raise TypeError(f"There is no option {name!r}.{hint}")
-            bound = signature.bind(*arguments, **options)
-            bound.apply_defaults()
-            # A sweep converts and checks the values of each of its cases.
-            fixed = {
-                name: self.convert(name, value)
-                for name, value in bound.kwargs.items()
-                if not self.varies(name)
-            }
-            self.check(fixed)
             # In the caller's order, which a sweep's table follows.
-            given = {name: value for name, value in options.items() if name in self.options}
-            call: Callable[..., _Result] = study
-            return call(*bound.args, **given | bound.kwargs | fixed)
+            given = dict.fromkeys(options) | signature.bind_partial(*arguments, **options).arguments
+            file, from_file = options.get("options"), set[str]()
+            if file is not None:
+                saved = self._saved_options(file, given)
+                given, from_file = saved | given, saved.keys() - given.keys()
+            bound = signature.bind(**given)
+            bound.apply_defaults()
+            with naming_the_file(file, sorted(from_file)):
+                # A sweep converts and checks the values of each of its cases.
+                fixed = {
+                    name: self.convert(name, value)
+                    for name, value in bound.kwargs.items()
+                    if not self.varies(name)
+                }
+                self.check(fixed)
+                keywords = {name: value for name, value in given.items() if name in self.options}
+                call: Callable[..., _Result] = study
+                return call(*bound.args, **keywords | bound.kwargs | fixed)
 
         checked.__dict__["__signature__"] = signature
         checked.__doc__ = self._docstring(inspect.getdoc(study))
         return checked
+
+    def _saved_options(self, file: Any, given: Mapping[str, Any]) -> dict[str, Any]:
+        saved = read_options(self, file, overridden=given)
+        for name in self.required:
+            if name not in saved and name not in given:
+                typed = self.arguments[name].unit if name in self.arguments else flag(name)
+                raise InputError(f"{self.name} needs {typed}. Give it, or add {name} = ... to {file}.")
+        return saved
 
     def _signature(self, study: Callable[..., Any]) -> inspect.Signature:
         signature = inspect.signature(study)

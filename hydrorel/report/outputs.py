@@ -11,19 +11,25 @@ from hydrorel.report import manifest
 from hydrorel.report.files import as_csv, as_json, check_writable, checksum, holds_something, write_exactly
 from hydrorel.report.geojson import as_geojson
 from hydrorel.report.manifest import REPORT, SUMMARY
+from hydrorel.report.options_file import OPTIONS
 from hydrorel.report.subject import Subject
 from hydrorel.tables.files import read_bytes
 
 _MAPPED = {"pipes": "pipe", "nodes": "node"}
 
 
-def check_folder(folder: Path, stems: Collection[str], mapped: bool, inputs: Iterable[object]) -> None:
-    ours = {*manifest.unchanged_results(folder), *manifest.unlisted_results(folder)}
-    check_writable([folder / name for name in _names(stems, mapped)], inputs, ours)
+def check_folder(
+    folder: Path, stems: Collection[str], mapped: bool, inputs: Iterable[object], options: bytes
+) -> None:
+    """`options` is the options file that is to be written."""
+    earlier, names = manifest.unchanged_results(folder), _names(stems, mapped)
+    if earlier.get(OPTIONS) == checksum(options):
+        names.remove(OPTIONS)  # it will not change, so it may be this run's input
+    check_writable([folder / name for name in names], inputs, {*earlier, *manifest.unlisted_results(folder)})
 
 
 def write_results(
-    folder: Path, subject: Subject, tables: Mapping[str, tuple[str, pd.DataFrame]]
+    folder: Path, subject: Subject, tables: Mapping[str, tuple[str, pd.DataFrame]], options: bytes
 ) -> list[str]:
     """`tables` has, by its file's stem, each one's key in the document and itself.
 
@@ -49,7 +55,7 @@ def write_results(
         )
     document = subject.document
     document["warnings"].extend(warnings)
-    contents = {}
+    contents = {OPTIONS: options}
     for stem, (key, table) in tables.items():
         contents[f"{stem}.csv"] = as_csv(table)
         if mapped and stem in _MAPPED:
@@ -68,4 +74,4 @@ def _spare_name(path: Path) -> Path:
 
 def _names(stems: Collection[str], mapped: bool) -> list[str]:
     layers = [f"{stem}.geojson" for stem in stems if mapped and stem in _MAPPED]
-    return [SUMMARY, *(f"{stem}.csv" for stem in stems), *layers, REPORT]
+    return [SUMMARY, *(f"{stem}.csv" for stem in stems), *layers, OPTIONS, REPORT]

@@ -21,8 +21,8 @@ from hydrorel.tables.files import LARGEST_FILE_MB
 
 _SEVERAL = (list, tuple, set, range, np.ndarray, pd.Index, pd.Series)
 _POSITIONAL = ("model", "net", "trips")
-# These change where and how fast, but not what.
-_WITHOUT_EFFECT = ("out", "write_inp", "progress", "workers", "scheduler")
+# These change where and how fast, but not what. The values from an options file are among the others.
+WITHOUT_EFFECT = ("options", "out", "write_inp", "progress", "workers", "scheduler")
 _PACKAGES = ("hydrorel", "owa-epanet", "epyt", "wntr", "numpy", "scipy", "numba", "pyproj")
 
 
@@ -89,7 +89,7 @@ def _effective(arguments: Mapping[str, Any]) -> dict[str, Any]:
     return {
         name: value
         for name, value in arguments.items()
-        if name not in _WITHOUT_EFFECT and value is not None and value is not False
+        if name not in WITHOUT_EFFECT and value is not None and value is not False
     }
 
 

@@ -144,7 +144,7 @@ def test_out_writes_the_result_and_never_over_an_input(write, tmp_path):
     out = tmp_path / "new" / "results"
     result = hydrorel.msr(write(town(P1="007", J1="Château")), magnitude=7, workers=1, out=out)
     names = " ".join(sorted(path.name for path in out.iterdir()))
-    assert names == "nodes.csv nodes.geojson pipes.csv pipes.geojson report.html summary.json"
+    assert names == "nodes.csv nodes.geojson options.toml pipes.csv pipes.geojson report.html summary.json"
     assert json.loads((out / "summary.json").read_text()) == result.to_dict()
     for name, table in (("pipe", result.pipes), ("node", result.nodes)):
         pd.testing.assert_frame_equal(

@@ -79,7 +79,13 @@ def test_a_crs_that_does_not_fit_is_named():
 
 def test_a_model_without_coordinates_has_a_diagram_but_no_geojson(tmp_path):
     hydrorel.hazard(FORMS / "coordinates_none.inp", pgv=30, out=tmp_path)
-    assert contents(tmp_path).keys() == {"summary.json", "pipes.csv", "facilities.csv", "report.html"}
+    assert contents(tmp_path).keys() == {
+        "summary.json",
+        "pipes.csv",
+        "facilities.csv",
+        "options.toml",
+        "report.html",
+    }
     assert "shows what joins what" in (tmp_path / "report.html").read_text("utf-8")
 
 
@@ -102,7 +108,11 @@ def test_other_files_are_left_alone_and_an_earlier_analysis_is_named(cli, tmp_pa
     before = contents(tmp_path)
     _, _, errors = cli("check", TOWN, "--out", tmp_path)
     after = contents(tmp_path)
-    assert {name for name in after if after[name] != before[name]} == {"summary.json", "report.html"}
+    assert {name for name in after if after[name] != before[name]} == {
+        "summary.json",
+        "options.toml",
+        "report.html",
+    }
     left = "also holds pipes.csv, pipes.geojson, nodes.csv, nodes.geojson, from an earlier"
     assert left in errors
     assert left in after["report.html"].decode()

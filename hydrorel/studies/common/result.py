@@ -1,6 +1,7 @@
 """What every result shares: its JSON document, its files, its plots and its warnings."""
 
 import math
+import os
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, is_dataclass
@@ -13,6 +14,7 @@ import pandas as pd
 from hydrorel.errors import HydrorelWarning
 from hydrorel.hydraulics.audit import Audit
 from hydrorel.network.model import Network
+from hydrorel.options.types import FilePath
 from hydrorel.report import outputs
 from hydrorel.report.content.parts import Content
 from hydrorel.report.subject import Subject
@@ -57,6 +59,16 @@ class Result:
         from hydrorel.report.plots import plot
 
         return plot(self._subject(), kind, ax, of)
+
+    def save(self, folder: FilePath) -> None:
+        """Write the files that `out=folder` would have written.
+
+        Raises:
+            InputError: that would overwrite an input, or a file that is not an earlier result.
+        """
+        _check_folder(type(self), self._request, Path(folder))
+        for message in _write(self, Path(folder)):
+            warnings.warn(printable(message), HydrorelWarning, stacklevel=2)
 
     def __repr__(self) -> str:
         light = {name: _plain(v) if is_dataclass(v) else v for name, v in _public(self).items()}
@@ -104,17 +116,27 @@ class SolvedByEngine(NetworkResult):
 
 def check_out(kind: type[Result], request: Request, *more_inputs: object) -> None:
     if (out := request.arguments["out"]) is not None:
-        mapped = issubclass(kind, NetworkResult)
-        outputs.check_folder(Path(out), kind._tables_by_stem(), mapped, (*request.files, *more_inputs))
+        _check_folder(kind, request, Path(out), *more_inputs)
 
 
 def deliver(result: Result) -> None:
     """Write the files, then warn: a warning may be set to raise."""
     if (out := result._request.arguments["out"]) is not None:
-        tables = {stem: (name, getattr(result, name)) for stem, name in result._tables_by_stem().items()}
-        result.warnings.extend(outputs.write_results(Path(out), result._subject(), tables))
+        result.warnings.extend(_write(result, Path(out)))
     for message in result.warnings:
         warnings.warn(printable(message), HydrorelWarning, stacklevel=4)
+
+
+def _check_folder(kind: type[Result], request: Request, folder: Path, *more_inputs: object) -> None:
+    paths = (each for each in (*request.files, *more_inputs) if isinstance(each, str | os.PathLike))
+    inputs, mapped = [request.ran_in / path for path in paths], issubclass(kind, NetworkResult)
+    outputs.check_folder(folder, kind._tables_by_stem(), mapped, inputs, request.options_file(folder))
+
+
+def _write(result: Result, folder: Path) -> list[str]:
+    """Returns any warnings about the folder."""
+    tables = {stem: (name, getattr(result, name)) for stem, name in result._tables_by_stem().items()}
+    return outputs.write_results(folder, result._subject(), tables, result._request.options_file(folder))
 
 
 def by_id(kind: str, ids: tuple[str, ...], columns: Mapping[str, Any]) -> pd.DataFrame:
