@@ -7,7 +7,6 @@ from hydrorel.decisions.strengthening import Strengthening
 from hydrorel.reliability.states.chances import pick
 from hydrorel.reliability.states.mixture import Mixture
 from hydrorel.reliability.states.random_chances import RandomChances
-from hydrorel.reliability.states.remainder import Remainder
 from hydrorel.reliability.states.sampling import SOBOL_DIMENSIONS, sobol_numbers
 
 _MOST_COMPONENT_STATES = 2**24
@@ -40,7 +39,8 @@ class Backgrounds:
         self._numbers = sobol_numbers(rng) if even else lambda count: rng.random((count, SOBOL_DIMENSIONS))
         self._events = np.empty(0, dtype=np.int64)
         cases = chances.cases if isinstance(chances, Mixture) else []
-        self._walks = [Remainder(case, severity, ()) for case in cases]
+        stratified = chances.stratified if isinstance(chances, Mixture) else 0
+        self._walks = [Mixture([case], np.ones(1), stratified).remainder(severity, ()) for case in cases]
         shape = -1, *chances.marginal.probabilities.shape
         by_case = np.reshape([case.probabilities for case in cases], shape)
         self._by_event = self._prevented_at_middles(by_case).astype(np.float32)

@@ -47,7 +47,7 @@ class Strengthening:
             assert isinstance(after, Mixture)
             cases = zip(chances.cases, after.cases, strict=True)
             split = [Components(self._split(old.probabilities, new.probabilities)) for old, new in cases]
-            return Mixture(split, chances.weights)
+            return replace(chances, cases=split)
 
         def probabilities(uniforms: Floats, rng: np.random.Generator) -> Floats:
             assert isinstance(after, RandomChances)

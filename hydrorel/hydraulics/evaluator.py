@@ -5,11 +5,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from functools import cached_property, lru_cache
 from itertools import compress
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hydrorel.arrays import Flags, Floats, States
+from hydrorel.arrays import Flags, Floats, Ints, States
 from hydrorel.hydraulics.damage import FAILED, DamageModel
 from hydrorel.hydraulics.quantities import columns_of
 from hydrorel.hydraulics.settings import HydraulicSettings
@@ -25,16 +25,15 @@ if TYPE_CHECKING:
 
 # Under theta = 0, a shortfall within the solver's noise must still count as none.
 _SHORTFALL_NOISE = 1e-6
-_OUTAGES_KEPT_OPEN = 6
 _TYPICAL_VELOCITY_MS = 1.0
 
 
-def _served_share(theta: float) -> float:
+def served_share(theta: float) -> float:
     return 1 - theta - _SHORTFALL_NOISE
 
 
-def is_served(network: Network, delivered_m3s: Floats, theta: float) -> Flags:
-    return (delivered_m3s >= _served_share(theta) * network.demand_m3s) | ~network.consumers
+def is_served(demand_m3s: Floats, delivered_m3s: Floats, theta: float) -> Flags:
+    return (delivered_m3s >= served_share(theta) * demand_m3s) | (demand_m3s <= 0)
 
 
 @dataclass(frozen=True)
@@ -48,6 +47,7 @@ class HydraulicEvaluator:
     native: "NativeSolver | None" = None
     # With this one, EPANET starts with those junctions out that it has removed.
     remover: "NativeSolver | None" = None
+    outages_open: int = 6  # how many of their models EPANET keeps
 
     @property
     def quick(self) -> bool:
@@ -69,7 +69,7 @@ class HydraulicEvaluator:
     def _solver_under(self) -> Callable[[Outage], Solver]:
         """Each outage is a model of its own, so that nothing of it can be left for a later state."""
         network, settings = self.network, self.settings
-        return lru_cache(_OUTAGES_KEPT_OPEN)(lambda outage: Solver(with_outage(network, outage), settings))
+        return lru_cache(self.outages_open)(lambda outage: Solver(with_outage(network, outage), settings))
 
     def __getstate__(self) -> dict[str, object]:
         # The solver holds EPANET's memory, so each process opens its own.
@@ -80,40 +80,56 @@ class HydraulicEvaluator:
         """Where each quantity stands among the columns."""
         return columns_of(self.network)
 
+    @cached_property
+    def moments(self) -> "tuple[HydraulicEvaluator, ...]":
+        """The evaluator of each moment at which the earthquake can strike."""
+        return (self,)
+
+    def hours(self, states: States) -> Ints:
+        """Each state's place among the moments."""
+        return np.zeros(len(states), np.int64)
+
+    def no_damage(self) -> States:
+        """A state for each moment."""
+        return np.zeros((1, len(self.damage.sections) + len(self.outages)), np.uint8)
+
     def evaluate(self, states: States) -> Evaluation:
         if self.native is None:
-            return self._by_epanet(states)
-        conditions = (
-            self.native.conditions(self._outages_in(states)) if self._failures(states).any() else None
-        )
-        results = self.native.solve(
-            self.damage.holes(states), conditions, served_share=_served_share(self.theta)
-        )
-        whole = Evaluation(results.values, results.trials > 0, results.trials < 0)
+            return self.by_epanet(states)
+        values, solved = self._natively(states)
+        whole = Evaluation(values, solved, ~solved)
         if len(rows := np.flatnonzero(~whole.solved)):
-            theirs = self._by_epanet(states[rows])
+            theirs = self.by_epanet(states[rows])
             whole.values[rows], whole.solved[rows] = theirs.values, theirs.solved
         return whole
 
-    def _failures(self, states: States) -> States:
-        return states[..., len(self.damage.sections) :]
+    def _natively(self, states: States) -> tuple[Floats, Flags]:
+        assert self.native
+        conditions = self.native.conditions(self.outages_in(states)) if self.failures(states).any() else None
+        results = self.native.solve(
+            self.damage.holes(states), conditions, served_share=served_share(self.theta)
+        )
+        return results.values, results.trials > 0
 
-    def _outages_in(self, states: States) -> list[Outage]:
-        outages, failures = list(self.outages.values()), self._failures(states).tolist()
+    def failures(self, states: States) -> States:
+        return states[..., len(self.damage.sections) :][..., : len(self.outages)]
+
+    def outages_in(self, states: States) -> list[Outage]:
+        outages, failures = list(self.outages.values()), self.failures(states).tolist()
         return [Outage.of_all(list(compress(outages, failed))) for failed in failures]
 
-    def _by_epanet(self, states: States) -> Evaluation:
+    def by_epanet(self, states: States) -> Evaluation:
         holes, removed = (
             self.damage.holes(states),
             np.zeros((len(states), len(self.network.junction_ids)), bool),
         )
         if self.remover:
-            removed = self.remover.solutions(holes, self._outages_in(states)).removed
-        if not self._failures(states).any():
+            removed = self.remover.solutions(holes, self.outages_in(states)).removed
+        if not self.failures(states).any():
             solutions = self.solver.solve_holes(holes, removed)
             return Evaluation(self.values(solutions), solutions.solved)
         rows_under = defaultdict(list)
-        for row, outage in enumerate(self._outages_in(states)):
+        for row, outage in enumerate(self.outages_in(states)):
             rows_under[outage].append(row)
         whole = Evaluation(np.empty((len(states), len(self.limits()[0]))), np.empty(len(states), dtype=bool))
         for outage, rows in rows_under.items():
@@ -122,9 +138,9 @@ class HydraulicEvaluator:
             whole.values[rows], whole.solved[rows] = self.values(solutions), solutions.solved
         return whole
 
-    def describe(self, state: States) -> dict[str, list[str]]:
+    def describe(self, state: States) -> dict[str, Any]:
         """The IDs of a state's leaks and breaks, and the names of its failed facilities."""
-        failures = list(compress(self.outages, self._failures(state)))
+        failures = list(compress(self.outages, self.failures(state)))
         return {**self.damage.damaged_pipes(state), "failures": failures}
 
     def values(self, solutions: Solutions) -> Floats:
@@ -136,7 +152,7 @@ class HydraulicEvaluator:
             "delivered": solutions.delivered_m3s,
             "pressure": solutions.pressure_m,
             "isolated": solutions.isolated,
-            "served": is_served(self.network, solutions.delivered_m3s, self.theta),
+            "served": is_served(self.network.demand_m3s, solutions.delivered_m3s, self.theta),
         }
         return np.column_stack([quantities[name] for name in self.columns])
 
@@ -160,15 +176,15 @@ class HydraulicEvaluator:
 
     @cached_property
     def _limits(self) -> dict[str, tuple[Floats, Floats]]:
-        demand = self.network.demand_m3s
-        any_flow, any_pressure = np.full(len(self.network.pipe_ids), np.inf), np.full(len(demand), np.inf)
+        least, most = self.network.demands_m3s.min(axis=0), self.network.demands_m3s.max(axis=0)
+        any_flow, any_pressure = np.full(len(self.network.pipe_ids), np.inf), np.full(len(most), np.inf)
         return {
             "serviceability": (np.zeros(1), np.ones(1)),
             "water_lost": (np.zeros(1), np.full(1, np.inf)),
             "negative_pressure": (np.zeros(1), np.ones(1)),
             "flow": (-any_flow, any_flow),
-            "delivered": (np.minimum(demand, 0), np.maximum(demand, 0)),
+            "delivered": (np.minimum(least, 0), np.maximum(most, 0)),
             "pressure": (-any_pressure, any_pressure),
-            "isolated": (np.zeros(len(demand)), np.ones(len(demand))),
-            "served": (np.where(demand > 0, 0.0, 1.0), np.ones(len(demand))),
+            "isolated": (np.zeros(len(most)), np.ones(len(most))),
+            "served": (np.where(most > 0, 0.0, 1.0), np.ones(len(most))),
         }

@@ -64,8 +64,9 @@ def settings_as_asked(network: Network, options: Mapping[str, Any]) -> Hydraulic
 def choose_settings(
     network: Network, engine: str = "epanet", required_pressure: float | None = None, **others: Any
 ) -> HydraulicSettings:
-    if network.total_demand_m3s == 0:
-        raise InputError(no_demand_message(network))
+    for moment in network.hours or (network,):
+        if moment.total_demand_m3s == 0:
+            raise InputError(no_demand_message(moment))
     law = network.pressure_demand or DEFAULT_PRESSURE_DEMAND
     if required_pressure is not None:
         lowest = law.minimum_m + _NARROWEST_SPAN * max(network.units.pressure_m, 1)

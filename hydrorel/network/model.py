@@ -83,6 +83,17 @@ class Network:
     switched_pipes: Flags  # those that have a valve: they are closed, or a control or a rule names them
 
     before_outage: "Network | None" = None
+    # The model at each hour of its first day, if this stands for them all. Its demands are then their means.
+    hours: "tuple[Network, ...]" = ()
+
+    @cached_property
+    def demands_m3s(self) -> Floats:
+        """By junction, with a row for each of the `hours`, or else one."""
+        return np.array([moment.demand_m3s for moment in self.hours or (self,)])
+
+    @cached_property
+    def peak_hour(self) -> int:
+        return int(np.maximum(self.demands_m3s, 0).sum(axis=1).argmax())
 
     @cached_property
     def pipe_ids(self) -> tuple[str, ...]:
@@ -160,6 +171,15 @@ class Network:
         if node not in self._node_places:
             raise self._unknown("node", node, self.node_ids, "[JUNCTIONS], [RESERVOIRS] or [TANKS]")
         return self._node_places[node]
+
+    @cached_property
+    def _link_places(self) -> dict[str, int]:
+        return {link: place for place, link in enumerate(self.link_ids)}
+
+    def link_index(self, link: str) -> int:
+        if link not in self._link_places:
+            raise self._unknown("link", link, self.link_ids, "[PIPES], [PUMPS] or [VALVES]")
+        return self._link_places[link]
 
     def junction_index(self, junction: str) -> int:
         if junction not in self.junction_ids:

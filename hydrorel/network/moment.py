@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from hydrorel.errors import InputError, check_number
 from hydrorel.network.inp_text import Line, extend, format_line, format_section, split_lines
 from hydrorel.network.intact_run import open_for_run
 from hydrorel.network.reading.source import Source
+from hydrorel.options.hydraulics import ANY_HOUR
 
 _HOUR_S, _DAY_S = 3600, 86_400
 # A short model's patterns and controls can be run on, but a much later time is a mistake of units.
@@ -19,11 +21,20 @@ _LONGEST_RUN_ON_S = 7 * _DAY_S
 _LEVEL_NOISE = 1e-6
 
 
+def is_any_hour(time: object) -> bool:
+    return isinstance(time, str) and time.strip().lower() == ANY_HOUR
+
+
 def seconds_of(time: float | str) -> int:
     """`time` is in hours, or H:MM."""
     if isinstance(time, str):
         if clock := re.fullmatch(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d))?", time.strip()):
             return int(clock[1]) * _HOUR_S + int(clock[2]) * 60 + int(clock[3] or 0)
+        if is_any_hour(time):
+            raise InputError(
+                "This study is of one moment, so give --time as 7.5 or 7:30. msr, sweep, sensitivity, rank, "
+                f"retrofit and recover take --time {ANY_HOUR}."
+            )
         try:
             time = float(time)
         except ValueError:
@@ -37,35 +48,36 @@ def format_time(seconds: int) -> str:
     return f"{hours}:{minutes:02}" + (f":{rest:02}" if rest else "")
 
 
-def at_time(source: Source, seconds: int) -> Source:
-    """Run the intact model as its file sets it, and keep the demands, levels and statuses reached."""
+def at_times(source: Source, stops: Sequence[int]) -> list[Source]:
+    """Run the intact model as its file sets it, and keep the demands, levels and statuses at each stop."""
     project = open_for_run(source.text)
     duration = project.time(codes.DURATION)
     warnings = []
-    if seconds > duration:
-        past = (
-            f"--time {format_time(seconds)} is past the end of {source.name}'s run, {format_time(duration)}"
-        )
-        if seconds > _LONGEST_RUN_ON_S:
+    if stops[-1] > duration:
+        asked = format_time(stops[0]) if len(stops) == 1 else ANY_HOUR
+        past = f"--time {asked} is past the end of {source.name}'s run, {format_time(duration)}"
+        if stops[-1] > _LONGEST_RUN_ON_S:
             raise InputError(f"{past}. Give hours into the run, as 7.5 or 7:30.")
         warnings.append(f"{past}. The run is carried on, with its patterns repeating.")
-    times = [
-        format_line(b"Pattern", b"Start", format_time(project.time(codes.PATTERNSTART) + seconds).encode()),
-        format_line(
-            b"Start", b"ClockTime", format_time((project.time(codes.STARTTIME) + seconds) % _DAY_S).encode()
-        ),
-    ]
-    if unbalanced := next(run_through(project, [seconds], source.name)):
-        warnings.append(
-            f"The intact run did not converge at {len(unbalanced)} steps up to --time, the first at "
-            f"{format_time(unbalanced[0])}, so its tank levels may be off."
-        )
-    levels = project.node_values(codes.HEAD) - project.node_values(codes.ELEVATION)
-    lines = with_levels(split_lines(source.text), {name: levels[n] for name, n in _tanks(project).items()})
-    sections = format_section(b"STATUS", _statuses(project)) + format_section(b"TIMES", times)
+    pattern_start, clock_start = project.time(codes.PATTERNSTART), project.time(codes.STARTTIME)
+    lines, tanks, links = split_lines(source.text), _tanks(project), _links(project)
+    texts: list[bytes] = []
+    for seconds, unbalanced in zip(stops, run_through(project, stops, source.name), strict=False):
+        if unbalanced and seconds == stops[-1]:
+            warnings.append(
+                f"The intact run did not converge at {len(unbalanced)} steps up to --time, the first at "
+                f"{format_time(unbalanced[0])}, so its tank levels may be off."
+            )
+        times = [
+            format_line(b"Pattern", b"Start", format_time(pattern_start + seconds).encode()),
+            format_line(b"Start", b"ClockTime", format_time((clock_start + seconds) % _DAY_S).encode()),
+        ]
+        levels = project.node_values(codes.HEAD) - project.node_values(codes.ELEVATION)
+        edited = with_levels(lines, {name: levels[node] for name, node in tanks.items()})
+        sections = format_section(b"STATUS", _statuses(project, links)) + format_section(b"TIMES", times)
+        texts.append(extend(_without_timers(edited, project, seconds), sections))
     project.close_solver()
-    text = extend(_without_timers(lines, project, seconds), sections)
-    return replace(source, text=text, warnings=(*source.warnings, *warnings))
+    return [replace(source, text=text, warnings=(*source.warnings, *warnings)) for text in texts]
 
 
 def run_through(project: Project, stops: Sequence[int], name: str) -> Iterator[list[int]]:
@@ -122,7 +134,12 @@ def with_levels(lines: list[Line], levels: dict[bytes, float]) -> list[Line]:
     ]
 
 
-def link_statuses(project: Project) -> dict[bytes, bytes | float]:
+def _links(project: Project) -> list[tuple[int, bytes]]:
+    links = range(1, project.count(codes.LINKCOUNT) + 1)
+    return [(project.get_int("EN_getlinktype", link), project.get_id("EN_getlinkid", link)) for link in links]
+
+
+def link_statuses(project: Project, links: Sequence[tuple[int, bytes]] = ()) -> dict[bytes, bytes | float]:
     """What controls and rules have set, as [STATUS] has it, in a project from `open_for_run`.
 
     A closure by the hydraulics is found afresh.
@@ -133,8 +150,7 @@ def link_statuses(project: Project) -> dict[bytes, bytes | float]:
     fixed = (settings == 0) & (closed | (state == codes.SET_OPEN))
     settings[np.abs(settings) < codes.ALMOST_ZERO] = 0
     statuses: dict[bytes, bytes | float] = {}
-    for link in range(len(closed)):
-        kind, name = project.get_int("EN_getlinktype", link + 1), project.get_id("EN_getlinkid", link + 1)
+    for link, (kind, name) in enumerate(links or _links(project)):
         if kind == codes.PUMP:
             has_setting = not closed[link]
         else:
@@ -144,15 +160,11 @@ def link_statuses(project: Project) -> dict[bytes, bytes | float]:
     return statuses
 
 
-def _statuses(project: Project) -> list[bytes]:
+def _statuses(project: Project, links: Sequence[tuple[int, bytes]]) -> list[bytes]:
     """Rows for all but the pipes that are open, and were so from the start."""
     started_open = project.link_values(codes.INITSTATUS) != codes.CLOSED
-    open_pipes = {
-        project.get_id("EN_getlinkid", link + 1)
-        for link in np.flatnonzero(started_open).tolist()
-        if project.get_int("EN_getlinktype", link + 1) == codes.PIPE
-    }
-    statuses = link_statuses(project).items()
+    open_pipes = {name for kind, name in compress(links, started_open) if kind == codes.PIPE}
+    statuses = link_statuses(project, links).items()
     return [
         format_line(link, status) for link, status in statuses if link not in open_pipes or status != b"OPEN"
     ]

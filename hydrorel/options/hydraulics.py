@@ -7,6 +7,7 @@ from typing_extensions import TypedDict
 from hydrorel.options.kinds import Choice, File, Number, Option, Pressure
 from hydrorel.options.types import Several
 
+ANY_HOUR = "any"
 MODEL = {"model": File("MODEL", "An EPANET .inp file, or in Python also a WNTR model. It is never changed.")}
 
 
@@ -23,7 +24,12 @@ class IntactHydraulics(Reading, Generic[Several], total=False):
 
     time: Annotated[
         float | str | Several,
-        Option("H:MM", "The moment of the model's run to study. 7.5 is 7:30.", default=0),
+        Option(
+            "H:MM",
+            "The moment of the model's run to study. 7.5 is 7:30. Where hydraulic states are sampled, "
+            "any is each whole hour of its first day.",
+            default=0,
+        ),
     ]
     tanks: Annotated[
         str | Several,

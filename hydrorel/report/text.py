@@ -92,7 +92,8 @@ def damage(state: Document, most: int = 3) -> str:
         if state[kind]
     ]
     parts += [f"failure of {some_of(state['failures'], most)}"] if state["failures"] else []
-    return "; ".join(parts) or "no damage"
+    words = "; ".join(parts) or "no damage"
+    return f"{words} at {state['time']}" if state.get("time") else words
 
 
 def table(rows: Sequence[Sequence[str]], aligns: str) -> list[str]:

@@ -70,7 +70,7 @@ class ScreenEvaluator:
             "connected": self._coverage(reached)[:, 0],
             "delivered": delivered,
             "isolated": ~reached[:, :junctions],
-            "served": is_served(network, delivered, self.theta),
+            "served": is_served(network.demand_m3s, delivered, self.theta),
         }
         if delivery.behind_cut_m3s is not None:
             behind = delivery.behind_cut_m3s.take(self._pipe_pairs, axis=1)

@@ -1,5 +1,7 @@
 """The solver's conditions under an outage: the same as `with_outage` writes into a model's text."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from hydrorel.epanet import codes
@@ -38,6 +40,10 @@ def conditions_under(equipment: Equipment, outage: Outage) -> Conditions:
         settings[links],
     )
     return for_solver(equipment, Conditions(*(np.array([row]) for row in rows)))
+
+
+def joined(tables: Sequence[Conditions]) -> Conditions:
+    return Conditions(*map(np.concatenate, zip(*tables, strict=True)))
 
 
 def for_solver(equipment: Equipment, own: Conditions) -> Conditions:

@@ -1,17 +1,18 @@
 """Solving batches of damage states natively."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from hydrorel.arrays import Flags, Ints
+from hydrorel.arrays import Flags, Floats, Ints
 from hydrorel.compiled import announcing
 from hydrorel.hydraulics.checks import FORCED_PRESSURE_M
 from hydrorel.hydraulics.damage import DamageModel
 from hydrorel.hydraulics.holes import Holes
-from hydrorel.hydraulics.native.conditions import conditions_under
+from hydrorel.hydraulics.native.conditions import conditions_under, joined
 from hydrorel.hydraulics.native.equipment import Equipment
 from hydrorel.hydraulics.native.layout import lay_out
 from hydrorel.hydraulics.native.newton import solve_states
@@ -59,16 +60,22 @@ class NativeSolver:
         settings: HydraulicSettings,
         intact: Solutions | None,
         spared: Flags | None = None,
+        layouts: dict[str, Layout] | None = None,
     ) -> "NativeSolver":
-        """`intact` is EPANET's solution. Starting there keeps to its answer, where there are two."""
+        """`intact` is EPANET's solution. Starting there keeps to its answer, where there are two.
+
+        `layouts` holds those of the same model at other moments, and gains this one's if none suits.
+        """
         equipment, limits_m = Equipment.of(network), None
         if settings.removes:
             limits_m = removal_pressures_m(
                 network, spared_junctions(network, settings) if spared is None else spared
             )
-        layout = lay_out(
-            equipment, _FULL_DEMAND if settings.demand_driven else settings.pressure_demand, limits_m
-        )
+        layouts, key = {} if layouts is None else layouts, _what_a_moment_changes(equipment, limits_m)
+        if key not in layouts:
+            law = _FULL_DEMAND if settings.demand_driven else settings.pressure_demand
+            layouts[key] = lay_out(equipment, law, limits_m)
+        layout = layouts[key]
         solver = cls(equipment, layout, _start_from(intact, network, layout))
         damage = DamageModel.of(network, settings)
         with announcing(_COMPILING):
@@ -88,9 +95,7 @@ class NativeSolver:
         parts = [
             conditions_under(self.equipment, o) if o != Outage() else self.usual_conditions for o in rows
         ]
-        return Conditions(*map(np.concatenate, zip(*parts, strict=True))), np.array(
-            [rows[o] for o in outages]
-        )
+        return joined(parts), np.array([rows[o] for o in outages])
 
     def solve(
         self,
@@ -101,6 +106,7 @@ class NativeSolver:
         served_share: float = 1.0,
         keep: bool = False,
         tightness: float = 1.0,
+        spare_columns: int = 0,
     ) -> Results:
         """Conditions and starts are tables, with each state's row. `keep` gives each solution as a start."""
         layout, count = self.layout, len(holes)
@@ -111,7 +117,7 @@ class NativeSolver:
         results = Results(
             columns=Columns(*(columns[name].start for name in Columns._fields)),
             served_share=float(served_share),
-            values=np.empty((count, max(span.stop for span in columns.values()))),
+            values=np.empty((count, max(span.stop for span in columns.values()) + spare_columns)),
             trials=np.zeros(count, np.int64),
             kept=Starts.blank(layout, kept),
             shut=np.zeros((kept, len(layout.links)), bool),
@@ -160,6 +166,15 @@ class NativeSolver:
             stopped=results.shut[:, links] | (results.kept.status[:, links] == SHUT),
             regulating=results.kept.status[:, links] == ACTIVE,
         )
+
+
+def _what_a_moment_changes(equipment: Equipment, removal_pressures_m: Floats | None) -> str:
+    """In a layout. Its tolerances go by the demand, and so serve only where that is within a factor of 4."""
+    model = equipment.model
+    ceiling_m = model.inflow_ceiling_m if (model.demand_m3s < 0).any() else None
+    limits = None if removal_pressures_m is None else removal_pressures_m.tobytes()
+    scale = math.floor(math.log(model.total_demand_m3s, 4))
+    return repr((equipment.controls.on_pressure, equipment.port_tanks.tolist(), ceiling_m, limits, scale))
 
 
 def _start_from(intact: Solutions | None, network: Network, layout: Layout) -> Starts:

@@ -12,10 +12,11 @@ from hydrorel.arrays import Flags, Floats, Ints
 from hydrorel.epanet import codes
 from hydrorel.epanet.project import Project
 from hydrorel.errors import InputError, some_of
+from hydrorel.network.day import HOURS_S, whole_day
 from hydrorel.network.intact_run import open_for_run
 from hydrorel.network.mends import Mends
 from hydrorel.network.model import Emitters, Network, PressureDemand
-from hydrorel.network.moment import at_time, seconds_of
+from hydrorel.network.moment import at_times, is_any_hour, seconds_of
 from hydrorel.network.opening import open_project
 from hydrorel.network.outages import Outage, with_outage
 from hydrorel.network.power_pumps import PowerPumps
@@ -36,17 +37,26 @@ _INFLOW_RESERVE_M, _FORCED_HEAD_M = 100.0, 1000.0
 def read_network(
     model: Model, encoding: str | None = None, time: float | str = 0, tanks: str = "model"
 ) -> Network:
+    """At any hour, it is the whole day's, with `hours`."""
     check_encoding(encoding)
-    seconds = seconds_of(time)
+    stops = HOURS_S if is_any_hour(time) else (seconds_of(time),)
     with within_memory(model):
         source = _read_source(model, encoding)
-    if seconds:
-        source = at_time(source, seconds)
+    sources = at_times(source, stops) if stops[-1] else [source]
+    if not stops[0]:
+        sources[0] = replace(sources[0], text=source.text)
+    moments = [_moment(each, seconds, tanks) for each, seconds in zip(sources, stops, strict=True)]
+    return whole_day(moments) if len(moments) > 1 else moments[0]
+
+
+def _moment(source: Source, seconds: int, tanks: str) -> Network:
     network = _with_stalled_pumps_off(parse_network(source, seconds))
     return with_outage(network, Outage(tanks=frozenset(network.tanks.values() if tanks == "empty" else ())))
 
 
-def read_as_asked(model: Model, options: Mapping[str, Any]) -> Network:
+def read_as_asked(model: Model, options: Mapping[str, Any], any_hour: bool = False) -> Network:
+    if not any_hour:
+        seconds_of(options.get("time", 0))
     return read_network(
         model, **{name: options[name] for name in ("encoding", "time", "tanks") if name in options}
     )

@@ -18,13 +18,19 @@ DIGITS = len(_BASES)
 
 def with_any_hour(chances: Mixture | RandomChances) -> Mixture | RandomChances:
     if isinstance(chances, Mixture):
-        return Mixture([Components(_extended(case.probabilities)) for case in chances.cases], chances.weights)
+        cases = [Components(_extended(case.probabilities)) for case in chances.cases]
+        return Mixture(cases, chances.weights, DIGITS)
     marginal = Components(_extended(chances.marginal.probabilities))
     return replace(chances, marginal=marginal, probabilities=partial(_sample, chances))
 
 
 def hours_of(states: States) -> Ints:
     return np.asarray(states[:, -DIGITS:] @ _WORTH)
+
+
+def every_hour() -> States:
+    """The digits of each hour, in order."""
+    return np.asarray(np.arange(HOURS)[:, None] // _WORTH % _BASES, np.uint8)
 
 
 def _sample(chances: RandomChances, uniforms: Floats, rng: np.random.Generator) -> Floats:

@@ -9,7 +9,7 @@ import heapq
 import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -20,6 +20,7 @@ from hydrorel.reliability.states.chances import Sampler, pick
 from hydrorel.reliability.states.components import Changes, Components
 from hydrorel.reliability.states.enumeration import best_first
 from hydrorel.reliability.states.remainder import Remainder
+from hydrorel.reliability.states.strata import Strata
 
 # Finite, so that it can be taken away again.
 _LOG_ZERO = -1e6
@@ -34,6 +35,7 @@ class Mixture:
 
     cases: Sequence[Components]
     weights: Floats
+    stratified: int = 0  # how many of the last components are drawn as `Strata`
 
     @cached_property
     def marginal(self) -> Components:
@@ -122,6 +124,9 @@ class Mixture:
         return np.ascontiguousarray(np.moveaxis(cumulative / cumulative[..., -1:], -1, 0)[:-1])
 
     def remainder(self, severity: Floats, enumerated: Sequence[Changes]) -> Sampler:
+        if count := self.stratified:
+            others = Mixture([Components(case.probabilities[:-count]) for case in self.cases], self.weights)
+            return Strata.of(self.marginal, count, enumerated, partial(others.remainder, severity[:-count]))
         if len(self.cases) == 1:
             return Remainder(self.marginal, severity, enumerated)
         parts = [Remainder(case, severity, self._as_changes_to(case, enumerated)) for case in self.cases]

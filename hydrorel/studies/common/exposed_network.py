@@ -13,11 +13,16 @@ from hydrorel.arrays import Floats, States
 from hydrorel.earthquake.damage import Damage
 from hydrorel.hydraulics.audit import Audit, audit
 from hydrorel.hydraulics.evaluator import HydraulicEvaluator
+from hydrorel.hydraulics.hourly import HourlyEvaluator
 from hydrorel.hydraulics.settings import HydraulicSettings
 from hydrorel.hydraulics.solver import Solver
+from hydrorel.network.day import unusual_hour_warnings
 from hydrorel.network.model import Network
 from hydrorel.reliability.accumulator import Analysis
 from hydrorel.reliability.sampling_plan import SamplingPlan
+from hydrorel.reliability.states.any_hour import with_any_hour
+from hydrorel.reliability.states.mixture import Mixture
+from hydrorel.reliability.states.random_chances import RandomChances
 from hydrorel.reliability.store.database import Store
 from hydrorel.reliability.store.reuse import Question, Replay
 from hydrorel.reliability.store.stored_workers import StoredWorkers
@@ -32,10 +37,16 @@ from hydrorel.studies.common.intact_network import (
     Baseline,
     reliability_assumption,
     solve_baseline,
+    solve_hourly_baseline,
 )
 from hydrorel.studies.common.recording import HydraulicRecording, identity, outage_codes
 from hydrorel.studies.common.service_figures import Figures, unsolved_table
 from hydrorel.studies.common.weighed_result import accuracy_warnings, how_weighed, unsolved_warnings
+
+
+def chances_at(network: Network, chances: Mixture | RandomChances) -> Mixture | RandomChances:
+    """With the hour of the earthquake among the components, if that can be any."""
+    return with_any_hour(chances) if network.hours else chances
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,15 +60,27 @@ class ExposedNetwork:
         cls, network: Network, damage: Damage, settings: HydraulicSettings, theta: float = 0
     ) -> "ExposedNetwork":
         """The model is closed again after its intact solve, as a sweep holds many cases."""
-        baseline, native = solve_baseline(network, settings, Solver(network, settings)), None
-        if settings.engine == "native":
-            # Numba is slow to load, so no other engine pays for it.
-            from hydrorel.hydraulics.native.solver import NativeSolver
+        if network.hours:
+            baseline = solve_hourly_baseline(network, settings)
+            evaluator: HydraulicEvaluator = HourlyEvaluator(network, settings, theta)
+        else:
+            baseline = solve_baseline(network, settings, Solver(network, settings))
+            baseline = replace(baseline, warnings=[*baseline.warnings, *unusual_hour_warnings(network)])
+            evaluator = HydraulicEvaluator(network, settings, theta)
+        exposed = cls(damage, evaluator, baseline).under(damage, theta)
+        return exposed.on_native() if settings.engine == "native" else exposed
 
+    def on_native(self) -> "ExposedNetwork":
+        # Numba is slow to load, so no other engine pays for it.
+        from hydrorel.hydraulics.native.hourly import HourlySolver
+        from hydrorel.hydraulics.native.solver import NativeSolver
+
+        network, settings, baseline = self.network, self.evaluator.settings, self.baseline
+        if network.hours:
+            native: NativeSolver = HourlySolver.of_day(network, settings, baseline.by_hour)
+        else:
             native = NativeSolver.of(network, settings, baseline.intact)
-        return cls(damage, HydraulicEvaluator(network, settings, theta, native=native), baseline).under(
-            damage, theta
-        )
+        return replace(self, evaluator=replace(self.evaluator, native=native))
 
     def under(self, damage: Damage, theta: float) -> "ExposedNetwork":
         """The same hydraulics under another earthquake."""
@@ -83,11 +106,23 @@ class ExposedNetwork:
         return self.evaluator.network
 
     @cached_property
-    def intact(self) -> Floats:
+    def chances(self) -> Mixture | RandomChances:
+        return chances_at(self.network, self.damage.chances)
+
+    @cached_property
+    def intact_by_hour(self) -> Floats:
         """By the engine that solves the damaged states, so that harmless damage shows no loss."""
-        if self.evaluator.quick:
-            return np.array(self.evaluator.evaluate(self._no_damage).values[0])
-        return np.array(self.evaluator.values(self.baseline.intact)[0])
+        evaluator = self.evaluator
+        if evaluator.quick:
+            return np.array(evaluator.evaluate(evaluator.no_damage()).values)
+        if not self.network.hours:
+            return np.array(evaluator.values(self.baseline.intact))
+        hours = zip(evaluator.moments, self.baseline.by_hour, strict=True)
+        return np.array([[*own.values(intact)[0], hour] for hour, (own, intact) in enumerate(hours)])
+
+    @cached_property
+    def intact(self) -> Floats:
+        return np.asarray(self.intact_by_hour.mean(axis=0))
 
     @property
     def assumptions(self) -> list[str]:
@@ -116,21 +151,20 @@ class ExposedNetwork:
         settings = self.evaluator.settings
         if settings.damage_model != "midpoint" or settings.leak_model != "ratio":
             family += f" {settings.damage_model} {settings.leak_model}"
-        return Question(self.damage.chances, self.evaluator, self.intact, stored, family)
+        if self.network.hours:
+            family += f" any hour from {self.network.peak_hour}"
+        return Question(self.chances, self.evaluator, self.intact, stored, family)
 
     def in_words(self, state: States) -> str:
         return text.damage(self.evaluator.describe(state), 10)
 
     def _bounds_from_no_damage(self) -> dict[str, float]:
         """A section stands for every place along it, so no other state's service is known for certain."""
-        logs = self.damage.chances.log_probability(self._no_damage)
+        chances = self.damage.chances
+        logs = chances.log_probability(np.zeros((1, len(chances.marginal)), np.uint8))
         chance = float(np.nan_to_num(np.exp(logs[0])))
         lowest = chance * float(self.intact[0])
         return {"lower_bound": lowest, "upper_bound": lowest + (1 - chance)}
-
-    @property
-    def _no_damage(self) -> States:
-        return np.zeros((1, len(self.damage.chances.marginal)), np.uint8)
 
     def msr_fields(
         self,

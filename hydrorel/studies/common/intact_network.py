@@ -11,6 +11,7 @@ from hydrorel.errors import SolveError, some_of
 from hydrorel.hydraulics.settings import ATTEMPTS, HydraulicSettings
 from hydrorel.hydraulics.solutions import Solutions
 from hydrorel.hydraulics.solver import Solver
+from hydrorel.network.day import once_each
 from hydrorel.network.model import Network
 from hydrorel.network.moment import format_time
 from hydrorel.studies.common.damage_notes import removal_assumptions
@@ -30,9 +31,26 @@ class Baseline:
     intact: Solutions
     assumptions: list[str]
     warnings: list[str]
+    by_hour: tuple[Solutions, ...] = ()  # of a whole day, whose first `intact` is
 
 
-def solve_baseline(network: Network, settings: HydraulicSettings, solver: Solver) -> Baseline:
+def solve_hourly_baseline(day: Network, settings: HydraulicSettings) -> Baseline:
+    """Looking for a second answer takes many solves, so that is done at the busiest hour alone."""
+    hours = [
+        solve_baseline(hour, settings, Solver(hour, settings), other_answers=place == day.peak_hour)
+        for place, hour in enumerate(day.hours)
+    ]
+    return Baseline(
+        hours[0].intact,
+        [_moment(day), *once_each([hour.assumptions[1:] for hour in hours])],
+        once_each([hour.warnings for hour in hours]),
+        tuple(hour.intact for hour in hours),
+    )
+
+
+def solve_baseline(
+    network: Network, settings: HydraulicSettings, solver: Solver, other_answers: bool = True
+) -> Baseline:
     no_damage = solver.damage.no_damage()
     intact = solver.solve(no_damage)
     if not intact.solved[0]:
@@ -41,7 +59,9 @@ def solve_baseline(network: Network, settings: HydraulicSettings, solver: Solver
             f"{format_time(network.time_s)}. Run it in EPANET with a full status report to find the "
             f"{_suspects(network)} at fault, or try another --time."
         )
-    warnings = [*network.warnings, *_other_answer(network, solver, no_damage, intact)]
+    warnings = list(network.warnings)
+    if other_answers:
+        warnings += _other_answer(network, solver, no_damage, intact)
     warnings += _spilled_inflows(network, intact) + _bursting_pressures(network, intact)
     warnings += pressure_warnings(network, settings)
     if intact.serviceability[0] < _LOW_SERVICEABILITY:
@@ -87,14 +107,20 @@ def node_table(network: Network, solution: Solutions) -> pd.DataFrame:
 
 
 def _assumptions(network: Network, settings: HydraulicSettings) -> list[str]:
+    return [_moment(network), delivery_assumption(network, settings), *removal_assumptions(network, settings)]
+
+
+def _moment(network: Network) -> str:
     tanks = network.node_types == codes.TANK
+    if network.hours:
+        levels = ", with tanks empty" if network.drained_tanks.any() else ", with tanks as they are then"
+        return (
+            "One steady state, at any whole hour of the first 24 of the model's run, each as likely as the "
+            f"next{levels if tanks.any() else ''}. Demands and intact figures are means over those hours."
+        )
     levels = ", with tanks empty" if network.empty_tanks[tanks].all() else ", with tanks as they are then"
     moment = f"{format_time(network.time_s)} of the model's run{levels if tanks.any() else ''}"
-    return [
-        f"One steady state, at {moment}.",
-        delivery_assumption(network, settings),
-        *removal_assumptions(network, settings),
-    ]
+    return f"One steady state, at {moment}."
 
 
 def delivery_assumption(network: Network, settings: HydraulicSettings) -> str:

@@ -14,6 +14,7 @@ from hydrorel.hydraulics.quantities import side_by_side
 from hydrorel.network.inp_text import split_lines
 from hydrorel.network.moment import format_time
 from hydrorel.network.outages import Outage
+from hydrorel.options.hydraulics import ANY_HOUR
 from hydrorel.reliability.batch import Job
 
 # The order is part of the store's format. Who is served depends on theta, and is worked out on reading.
@@ -37,7 +38,7 @@ def identity(evaluator: HydraulicEvaluator) -> dict[str, str]:
     lines = (line for line in split_lines(network.text) if line.tokens and line.section not in _NOT_HYDRAULIC)
     text = b"\n".join(b"\t".join(line.tokens) for line in lines)
     return {
-        "--time": format_time(network.time_s),
+        "--time": ANY_HOUR if network.hours else format_time(network.time_s),
         "--tanks": "empty" if network.drained_tanks.any() else "model",
         "--engine": "wntr"
         if settings.engine == "wntr"
@@ -72,7 +73,15 @@ class HydraulicRecording:
         return self.intact[self.columns(_ROW)]
 
     def columns(self, quantities: tuple[str, ...]) -> Ints:
-        return np.asarray(np.r_[tuple(self.evaluator.columns[quantity] for quantity in quantities)])
+        return np.asarray(np.r_[tuple(self.evaluator.columns[name] for name in self._with_hour(quantities))])
+
+    def _with_hour(self, quantities: tuple[str, ...]) -> tuple[str, ...]:
+        return (*quantities, "hour") if self.evaluator.network.hours else quantities
+
+    def demands_m3s(self, rows: Floats) -> Floats:
+        """Those of each row's hour. It broadcasts against the rows."""
+        network = self.evaluator.network
+        return network.demands_m3s[rows[:, -1].round().astype(int)] if network.hours else network.demands_m3s
 
     def keys(self, states: States) -> list[bytes]:
         """By tank and pump, not by facility, so that studies with other facilities share their states."""
@@ -82,15 +91,20 @@ class HydraulicRecording:
         codes = (model.openings.shape[1] * damaged + states[rows, damaged]).astype("<i4").tobytes()
         edges = 4 * np.searchsorted(rows, np.arange(len(states) + 1))
         keys = [codes[start:stop] for start, stop in pairwise(edges.tolist())]
-        for row in np.flatnonzero(states[:, sections:].any(axis=1)).tolist():
-            outage = Outage.of_all([outages[place] for place in np.flatnonzero(states[row, sections:])])
+        failures = self.evaluator.failures(states)
+        for row in np.flatnonzero(failures.any(axis=1)).tolist():
+            outage = Outage.of_all([outages[place] for place in np.flatnonzero(failures[row])])
             keys[row] += np.array(outage_codes(outage), dtype="<i4").tobytes()
+        if self.evaluator.network.hours:
+            hours = self.evaluator.hours(states).astype("<i4")
+            keys = [key + hour.tobytes() for key, hour in zip(keys, hours, strict=True)]
         return keys
 
     def values(self, rows: Floats) -> Floats:
         values, columns = np.empty((len(rows), len(self.intact))), self.evaluator.columns
-        for name, kept in side_by_side({name: len(self.intact[columns[name]]) for name in _ROW}).items():
+        sizes = {name: len(self.intact[columns[name]]) for name in self._with_hour(_ROW)}
+        for name, kept in side_by_side(sizes).items():
             values[:, columns[name]] = rows[:, kept]
         delivered = values[:, columns["delivered"]]
-        values[:, columns["served"]] = is_served(self.evaluator.network, delivered, self.evaluator.theta)
+        values[:, columns["served"]] = is_served(self.demands_m3s(rows), delivered, self.evaluator.theta)
         return values

@@ -68,7 +68,7 @@ class Figures:
             "demand_m3s": self.evaluator.network.demand_m3s,
             "reliability": self.of("served", "mean"),
             "reliability_standard_error": self.of("served", "standard_error"),
-            "short_when_intact": self.of("served", "intact") == 0,
+            "short_when_intact": self.of("served", "intact") < 1,
             **self._columns("delivered", "_m3s"),
             **(self._columns("pressure", "_m") if "pressure" in self.evaluator.columns else {}),
             "isolated_probability": self.of("isolated", "mean"),
@@ -101,4 +101,5 @@ def unsolved_table(evaluator: Quantities, notable: NotableStates) -> pd.DataFram
 
 
 def _damage_table(evaluator: Quantities, states: Iterable[States]) -> pd.DataFrame:
-    return pd.DataFrame(list(map(evaluator.describe, states)), columns=["leaks", "breaks", "failures"])
+    columns = ["leaks", "breaks", "failures", *(["time"] if evaluator.network.hours else [])]
+    return pd.DataFrame(list(map(evaluator.describe, states)), columns=columns)

@@ -16,7 +16,7 @@ from hydrorel.report.progress import progress_bar
 from hydrorel.studies.common.cdfs import cdf_names, columns_to_watch
 from hydrorel.studies.common.computing import Computing
 from hydrorel.studies.common.damage_notes import idle_option_warnings
-from hydrorel.studies.common.exposed_network import ExposedNetwork
+from hydrorel.studies.common.exposed_network import ExposedNetwork, chances_at
 from hydrorel.studies.common.request import Request
 from hydrorel.studies.common.result import check_out, deliver
 from hydrorel.studies.common.weighed_result import how_reused, sampling_plan
@@ -33,11 +33,12 @@ def msr(model: Model, **options: Unpack[MsrOptions]) -> MsrResult:
     computing = Computing(options)
     check_out(MsrResult, request)
 
-    network = read_as_asked(model, options)
+    network = read_as_asked(model, options, any_hour=True)
     assessed = assess(network, scenario, options["damage_model"], options["leak_model"])
-    plan.check_feasible(assessed.chances.marginal)
+    components = chances_at(network, assessed.chances).marginal
+    plan.check_feasible(components)
     settings = settings_as_asked(network, options)
-    settings = with_engine_chosen(settings, network, plan.likely_states(assessed.chances.marginal))
+    settings = with_engine_chosen(settings, network, plan.likely_states(components))
     computing.prepare_for(settings.engine)
     exposed = ExposedNetwork.solved(network, assessed, settings, float(options["theta"]))
     names = cdf_names(exposed.evaluator, options["cdf"])
@@ -48,7 +49,7 @@ def msr(model: Model, **options: Unpack[MsrOptions]) -> MsrResult:
         if store:
             question = exposed.question(store, crew)
             return *answer(question, plan, watched, advance), question.stored.solves
-        replay = functools.partial(analyse, assessed.chances, exposed.evaluator, exposed.intact, plan)
+        replay = functools.partial(analyse, exposed.chances, exposed.evaluator, exposed.intact, plan)
         return replay(watch=watched, workers=crew, progress=advance), replay, None
 
     with computing.workers() as crew, progress_bar(options["progress"]) as advance:

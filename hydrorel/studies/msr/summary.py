@@ -139,7 +139,8 @@ def _brief_damage(state: Document) -> str:
     options = [text.damage(state)]
     if counts.keys() > {"leak"}:
         options += [f"{text.damage({**state, 'leaks': []}, most)}; {counts['leak']}" for most in (3, 2, 1)]
-    return next((option for option in options if len(option) <= _DAMAGE_WIDTH), ", ".join(counts.values()))
+    counted = ", ".join(counts.values()) + (f" at {state['time']}" if state.get("time") else "")
+    return next((option for option in options if len(option) <= _DAMAGE_WIDTH), counted)
 
 
 def _state_chance(state: Document) -> str:

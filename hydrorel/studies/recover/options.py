@@ -14,7 +14,6 @@ from hydrorel.options.output import Output
 from hydrorel.options.types import Table, Values
 from hydrorel.studies.solve.options import OneState
 
-ANY_HOUR = "any"
 VALVE_RULES = ("n-1", "n")
 KM_PER_CREW = 130
 CASES = ("crews", "priority", "valves")

@@ -12,7 +12,7 @@ from hydrorel.earthquake.notes import Notes
 from hydrorel.errors import InputError, some_of
 from hydrorel.hydraulics.settings import settings_as_asked
 from hydrorel.network.model import Network
-from hydrorel.network.moment import format_time, seconds_of
+from hydrorel.network.moment import format_time, is_any_hour, seconds_of
 from hydrorel.recovery.measures import RECOVERED, Yardstick
 from hydrorel.recovery.operation import HOUR_S, Operation
 from hydrorel.recovery.simulator import Simulator
@@ -20,7 +20,6 @@ from hydrorel.recovery.works import Scenarios
 from hydrorel.reliability.states.any_hour import HOURS
 from hydrorel.studies.common.damage_notes import damage_assumptions, idle_option_warnings
 from hydrorel.studies.common.intact_network import delivery_assumption, pressure_warnings
-from hydrorel.studies.recover.options import ANY_HOUR
 from hydrorel.studies.recover.responses import Case
 
 # Known damage to a network of no more pipes takes EPANET less time than loading compiled code.
@@ -32,7 +31,7 @@ _SHORT_WHEN_INTACT = 0.99
 
 
 def start_times_s(time: float | str | None, known: bool) -> list[int]:
-    if isinstance(time, str) and time.lower() == ANY_HOUR:
+    if is_any_hour(time):
         if known:
             raise InputError("Known damage has one schedule, and so needs one --time, as 7:30, not any.")
         time = None

@@ -213,7 +213,7 @@ def _short_when_intact(
 ) -> list[str]:
     """A warning if the screen finds a shortfall that the hydraulics do not."""
     network = evaluator.network
-    short = is_served(network, point.delivered_m3s, evaluator.theta) & (
+    short = is_served(network.demand_m3s, point.delivered_m3s, evaluator.theta) & (
         intact[evaluator.columns["served"]] == 0
     )
     if not short.any() and intact[0] >= point.serviceability - _INTACT_MISFIT:
