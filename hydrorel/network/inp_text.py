@@ -1,8 +1,11 @@
 """The lines of an .inp file, for edits that must leave every other byte alone."""
 
+import contextlib
+import functools
 import itertools
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
 
 NODE_SECTIONS = (b"[JUNCTIONS]", b"[RESERVOIRS]", b"[TANKS]")
@@ -10,6 +13,8 @@ LINK_SECTIONS = (b"[PIPES]", b"[PUMPS]", b"[VALVES]")
 LONGEST_ID = 31
 
 _TOKEN = re.compile(rb'"[^"\r\n]*"?|[^ \t\r\n]+')
+_SECTIONS_KEPT = 256
+_split_once: "ContextVar[Callable[[bytes, int, bytes], list[Line]] | None]" = ContextVar("", default=None)
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,9 +37,29 @@ class Line:
         return replace(self, text=format_line(*tokens), tokens=list(tokens))
 
 
+@contextlib.contextmanager
+def sharing_sections() -> Iterator[None]:
+    """Meanwhile a section is split once, however many texts have it. The hours of a day differ in few."""
+    token = _split_once.set(functools.lru_cache(_SECTIONS_KEPT)(_split))
+    try:
+        yield
+    finally:
+        _split_once.reset(token)
+
+
 def split_lines(text: bytes) -> list[Line]:
-    lines, section = [], b""
-    for number, line in enumerate(re.findall(rb"[^\n]*\n|[^\n]+", text), start=1):
+    if (split := _split_once.get()) is None:
+        return _split(text, 1, b"")
+    lines: list[Line] = []
+    starts = [0, *(heading.start() + 1 for heading in re.finditer(rb"\n\[", text)), len(text)]
+    for start, stop in itertools.pairwise(starts):
+        lines += split(text[start:stop], len(lines) + 1, lines[-1].section if lines else b"")
+    return lines
+
+
+def _split(text: bytes, first_number: int, section: bytes) -> list[Line]:
+    lines = []
+    for number, line in enumerate(re.findall(rb"[^\n]*\n|[^\n]+", text), start=first_number):
         tokens = [token.strip(b'"') for token in _TOKEN.findall(line.partition(b";")[0])]
         if tokens and tokens[0].startswith(b"[") and section != b"[END]":
             section = tokens[0].upper().partition(b"]")[0] + b"]"

@@ -13,6 +13,7 @@ from hydrorel.epanet import codes
 from hydrorel.epanet.project import Project
 from hydrorel.errors import InputError, some_of
 from hydrorel.network.day import HOURS_S, whole_day
+from hydrorel.network.inp_text import sharing_sections
 from hydrorel.network.intact_run import open_for_run
 from hydrorel.network.mends import Mends
 from hydrorel.network.model import Emitters, Network, PressureDemand
@@ -42,10 +43,11 @@ def read_network(
     stops = HOURS_S if is_any_hour(time) else (seconds_of(time),)
     with within_memory(model):
         source = _read_source(model, encoding)
-    sources = at_times(source, stops) if stops[-1] else [source]
-    if not stops[0]:
-        sources[0] = replace(sources[0], text=source.text)
-    moments = [_moment(each, seconds, tanks) for each, seconds in zip(sources, stops, strict=True)]
+    with sharing_sections():
+        sources = at_times(source, stops) if stops[-1] else [source]
+        if not stops[0]:
+            sources[0] = replace(sources[0], text=source.text)
+        moments = [_moment(each, seconds, tanks) for each, seconds in zip(sources, stops, strict=True)]
     return whole_day(moments) if len(moments) > 1 else moments[0]
 
 

@@ -17,6 +17,7 @@ from hydrorel.hydraulics.hourly import HourlyEvaluator
 from hydrorel.hydraulics.settings import HydraulicSettings
 from hydrorel.hydraulics.solver import Solver
 from hydrorel.network.day import unusual_hour_warnings
+from hydrorel.network.inp_text import sharing_sections
 from hydrorel.network.model import Network
 from hydrorel.reliability.accumulator import Analysis
 from hydrorel.reliability.sampling_plan import SamplingPlan
@@ -56,6 +57,7 @@ class ExposedNetwork:
     baseline: Baseline
 
     @classmethod
+    @sharing_sections()
     def solved(
         cls, network: Network, damage: Damage, settings: HydraulicSettings, theta: float = 0
     ) -> "ExposedNetwork":
