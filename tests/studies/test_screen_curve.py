@@ -89,3 +89,17 @@ def test_every_sampled_mean_is_printed_with_its_error():
 def test_a_share_that_rounds_to_no_pipe_is_refused():
     with pytest.raises(hydrorel.InputError, match="none would be out"):
         hydrorel.maxflow(TOWN, fractions="1%,50%")
+
+
+def test_the_usual_curve_also_has_light_damage(write):
+    """On a line of n equal demands, the node behind i pipes is served if all that are out lie beyond it."""
+    pipes = 60
+    rows = ["[RESERVOIRS]", "N0 100", "[JUNCTIONS]", *(f"N{i + 1} 0 0.1" for i in range(pipes)), "[PIPES]"]
+    rows += [*(f"P{i} N{i} N{i + 1} 10 300 100" for i in range(pipes)), "[OPTIONS]", "Units LPS", "[END]"]
+    model, options = write("\n".join(rows)), {"samples": pipes, "workers": 1, **AMPLE}
+    result = hydrorel.maxflow(model, **options)
+    assert result.curve.broken.tolist() == [1, 2, *range(3, 55, 3)]
+    assert result.curve["mean"][0] == pytest.approx((pipes - 1) / 2 / pipes)
+    asked = hydrorel.maxflow(model, fractions=0.05, **options)
+    assert (asked.curve.broken.tolist(), result.detail_broken) == ([3], 3)
+    assert result.to_dict()["pipes"] == asked.to_dict()["pipes"]

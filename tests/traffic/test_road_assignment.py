@@ -214,6 +214,31 @@ def test_error_bars_hold_the_closed_form_even_when_nothing_was_drawn():
     assert norm.ppf(0.975) * pair.cancelled_standard_error == approx(arm)
 
 
+def test_too_few_increments_for_a_rare_route_are_named_and_the_advice_suffices():
+    """The detour looks shorter in Phi(-4 / (0.2 sqrt(200))) = 7.9% of increments."""
+    options = {"detour_limit": 9, "seed": 0}
+    (warning,) = roads.assign(FORK, FORK_TRIPS, increments=100, **options).warnings
+    assert warning.startswith("100 increments are too few for the least-used links. On 2 of the 4 links")
+    assert "A to C" in warning
+    advised = int(warning.split()[-1].rstrip("."))
+    share = norm.cdf(-4 / (0.2 * math.sqrt(200)))
+    assert 1 <= advised / ((1.96 / 0.5) ** 2 * (1 - share) / share) < 4
+    assert roads.assign(FORK, FORK_TRIPS, increments=advised, **options).warnings == []
+    assert roads.assign(FORK, FORK_TRIPS, beta=0).warnings == []
+
+
+def test_a_route_that_no_increment_took_is_not_ruled_out():
+    missed = roads.assign(FORK, FORK_TRIPS, seed=1)
+    assert missed.links.flow.tolist()[1:3] == [0, 0]
+    most = binomtest(0, 20, alternative="less").proportion_ci().high
+    assert (
+        f"2 open links. That does not rule out a route that is taken up to {most:.0%} "
+        in missed.assumptions[-1]
+    )
+    for certain in ({"beta": 0}, {"closures": closed(("A", "B", None)), "detour_limit": 9}):
+        assert "rule out" not in " ".join(roads.assign(FORK, FORK_TRIPS, **certain).assumptions)
+
+
 def test_one_increment_has_no_error_bar():
     result = roads.assign(FORK, FORK_TRIPS, increments=1)
     assert result.to_dict()["cancelled_standard_error"] is None

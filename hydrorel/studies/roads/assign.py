@@ -9,6 +9,7 @@ import pandas as pd
 from hydrorel.arrays import Floats
 from hydrorel.studies.common.request import Request
 from hydrorel.studies.common.result import by_id, check_out, deliver
+from hydrorel.studies.roads.increments import too_few_increments, unseen_routes
 from hydrorel.studies.roads.options import ASSIGN, AssignOptions
 from hydrorel.studies.roads.result import AssignResult
 from hydrorel.studies.roads.setting import Setting, read_setting
@@ -44,6 +45,8 @@ def assign(net: Table, trips: Table, **options: Unpack[AssignOptions]) -> Assign
 
     compared = _count_table(network, assigned, observed or Counts("", [], np.empty(0)))
     correlation = _correlation(observed.name, compared, setting.warnings) if observed else math.nan
+    setting.warnings.extend(too_few_increments(network, assigned.flows, assigned.flow_errors, drivers.draws))
+    setting.assumptions.extend(unseen_routes(network, assigned.flows, delays, drivers))
     result = AssignResult(
         **setting.fields(),
         **_trip_totals(setting, assigned),

@@ -45,6 +45,8 @@ from hydrorel.studies.screens.summary import coverage_summary
 from hydrorel.tables.rows import unused_columns
 
 _DEFAULT_FRACTIONS = [percent / 100 for percent in range(5, 95, 5)]
+# An earthquake seldom takes out 5% of a town's pipes, so the usual curve also has these counts below that.
+_LIGHT_DAMAGE = [digit * 10**power for power in range(5) for digit in (1, 2, 5)]
 _QUARTILES = {"q25": 0.25, "median": 0.5, "q75": 0.75}
 _ROUNDING = 1e-9
 
@@ -116,6 +118,16 @@ class CurveOptions:
 
     def sizes(self, count: int) -> list[int]:
         """How many of the elements are out at each point."""
+        sizes = self._asked_sizes(count)
+        if self.broken is None and self.fractions is None:
+            return [size for size in _LIGHT_DAMAGE if size < sizes[0]] + sizes
+        return sizes
+
+    def detail_size(self, count: int) -> int:
+        """The point that is described pipe by pipe. Under the lightest damage, few are ever seen out."""
+        return next(filter(None, self._asked_sizes(count)), 0)
+
+    def _asked_sizes(self, count: int) -> list[int]:
         if self.broken is not None:
             sizes = _numbers(self.broken)
             if not sizes or not all(0 <= size <= count and size.is_integer() for size in sizes):
@@ -167,7 +179,7 @@ def coverage_curve(
         )
         for c in columns
     ]
-    detail = next((place for place, size in enumerate(sizes) if size), 0)
+    detail = sizes.index(curve.detail_size(len(ids)))
     figures = Figures(evaluator, screen.intact, analyses[detail].statistics)
     case_table = supply_case_table(evaluator, figures)
     lost = "lose no water" if of_pipes else "take their links and their demand with them"

@@ -59,7 +59,7 @@ class MaxflowOptions(Capacity, ScreenOptions, total=False):
         Option(
             "F,F,...",
             "The same as shares, rounded to whole pipes. 5% is 0.05.",
-            otherwise="0.05 to 0.9, by 0.05",
+            otherwise="0.05 to 0.9 by 0.05, and below those 1, 2, 5, 10, 20, ... pipes",
         ),
     ]
     elements: Annotated[
