@@ -96,7 +96,9 @@ def test_ctrl_c_stops_every_worker_and_leaves_nothing(tmp_path, delay_s):
     os.killpg(process.pid, signal.SIGINT)
     # Workers share the pipe, so it closes only when the last is gone.
     _, errors = process.communicate(timeout=60)
-    assert (process.returncode, errors.strip(), list(tmp_path.iterdir())) == (130, b"", [])
+    # A new installation says that it compiles.
+    said = [line for line in errors.splitlines() if line.strip() and not line.startswith(b"Compiling the")]
+    assert (process.returncode, said, list(tmp_path.iterdir())) == (130, [], [])
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs fork")
