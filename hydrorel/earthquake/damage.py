@@ -11,7 +11,7 @@ from hydrorel.earthquake import leak_classes
 from hydrorel.earthquake.attenuation import site_columns
 from hydrorel.earthquake.facilities import OUTAGE_ASSUMPTION, Facility, list_facilities
 from hydrorel.earthquake.fragility import hazus_facilities
-from hydrorel.earthquake.fragility.poisson import DEFORMATION_LEAK_SHARE, SHAKING_LEAK_SHARE, worst_damage
+from hydrorel.earthquake.fragility.poisson import DEFORMATION_LEAK_SHARE, worst_damage
 from hydrorel.earthquake.ground_motion.motion import MEASURES
 from hydrorel.earthquake.notes import Notes, span
 from hydrorel.earthquake.pipe_fragility import measures_needed
@@ -182,7 +182,7 @@ def _note_rates(damage: Damage, about_pipes: list[str]) -> None:
     if modelled:
         about_pipes = [f"Repair rate: {pipes.fragility.name}, {', and '.join(modelled)}.", *about_pipes]
     if np.nansum(rates):
-        shares = f"{SHAKING_LEAK_SHARE:.0%} of damage is leaks"
+        shares = f"{100 * pipes.leak_share:.4g}% of damage is leaks"
         if deformation.any():
             shares += f" from shaking and {DEFORMATION_LEAK_SHARE:.0%} from deformation"
         about_pipes = [*about_pipes, f"{shares}, the rest breaks."]

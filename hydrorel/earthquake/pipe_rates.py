@@ -37,6 +37,7 @@ class PipeRates:
     modelled: Flags  # it gives that, or the rate from deformation
     fixed_per_km: Floats  # the rate from shaking of the other pipes; NaN where probabilities are given
     given_leak_and_break: Floats
+    leak_share: float  # of the damage from shaking
     factor: float = 1.0  # on every rate, in the chances alone
 
     def rates(self, motion: Mapping[str, Floats]) -> tuple[Floats, Floats]:
@@ -52,7 +53,8 @@ class PipeRates:
 
     def leak_and_break(self, motion: Mapping[str, Floats]) -> Floats:
         shaking, deformation = self.rates(motion)
-        modelled = np.stack(leak_and_break(shaking, self.factor * self.length_m, deformation), axis=-1)
+        length_m = self.factor * self.length_m
+        modelled = np.stack(leak_and_break(shaking, length_m, deformation, self.leak_share), axis=-1)
         given = self.given_leak_and_break
         if self.factor != 1:
             # Given probabilities stand for the rate that has their sum.
@@ -63,7 +65,8 @@ class PipeRates:
     def expected_counts(self, motion: Mapping[str, Floats]) -> Floats:
         """Of leaks and breaks, where a pipe can take any number. Infinite for damage that is certain."""
         shaking, deformation = self.rates(motion)
-        modelled, given = expected_counts(shaking, self.length_m, deformation), self.given_leak_and_break
+        modelled = expected_counts(shaking, self.length_m, deformation, self.leak_share)
+        given = self.given_leak_and_break
         return self.factor * np.where(np.isnan(self.fixed_per_km)[:, None], counts_behind(given), modelled)
 
 
@@ -119,7 +122,10 @@ def pipe_rates(
         notes.warnings.append("No pipe's rate comes from --fragility, so it has no effect.")
     p_break = table.value("p_break", 0)
     given = np.column_stack([np.minimum(table.value("p_leak", 0), 1 - p_break), p_break])
-    return PipeRates(fragility, sites, network.length_m, shaken, modelled, fixed, given)
+    if scenario.given("break_share") and not (shaken | (fixed > 0)).any():
+        notes.warnings.append("No pipe has a repair rate from shaking, so --break-share has no effect.")
+    leak_share = 1 - scenario.value("break_share")
+    return PipeRates(fragility, sites, network.length_m, shaken, modelled, fixed, given, leak_share)
 
 
 def _note_unused(table: PipeTable, unread: Mapping[str, Flags], notes: Notes) -> None:

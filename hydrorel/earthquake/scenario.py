@@ -64,6 +64,7 @@ class Scenario:
     pump_type: str | None = None
     out_of_service: str | None = None
     power_cut: float | None = None
+    break_share: float | None = None
 
     @classmethod
     def of(cls, options: Mapping[str, Any]) -> "Scenario":

@@ -140,6 +140,10 @@ class Fragility(TypedDict, Generic[Several], total=False):
             or_function=True,
         ),
     ]
+    break_share: Annotated[
+        float | str | Several | None,
+        Number("SHARE", "Of the damage from shaking. The rest is leaks.", otherwise=0.2, high=1),
+    ]
 
 
 class Facilities(TypedDict, Generic[Several], total=False):

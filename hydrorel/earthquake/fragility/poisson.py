@@ -15,19 +15,24 @@ _ROUNDING = 1e-12
 
 
 def leak_and_break(
-    shaking_per_km: Floats, length_m: Floats, deformation_per_km: Floats | float = 0.0
+    shaking_per_km: Floats,
+    length_m: Floats,
+    deformation_per_km: Floats | float = 0.0,
+    shaking_leak_share: float = SHAKING_LEAK_SHARE,
 ) -> tuple[Floats, Floats]:
     shaken, deformed = (-np.expm1(-rate * length_m / 1000) for rate in (shaking_per_km, deformation_per_km))
-    broken = _either((1 - SHAKING_LEAK_SHARE) * shaken, (1 - DEFORMATION_LEAK_SHARE) * deformed)
+    broken = _either((1 - shaking_leak_share) * shaken, (1 - DEFORMATION_LEAK_SHARE) * deformed)
     return _either(shaken, deformed) - broken, broken
 
 
-def expected_counts(shaking_per_km: Floats, length_m: Floats, deformation_per_km: Floats) -> Floats:
+def expected_counts(
+    shaking_per_km: Floats, length_m: Floats, deformation_per_km: Floats, shaking_leak_share: float
+) -> Floats:
     """Leaks and breaks, along a new last axis."""
     shaken, deformed = (
         rate[..., None] * length_m[:, None] / 1000 for rate in (shaking_per_km, deformation_per_km)
     )
-    shares = np.array([(share, 1 - share) for share in (SHAKING_LEAK_SHARE, DEFORMATION_LEAK_SHARE)])
+    shares = np.array([(share, 1 - share) for share in (shaking_leak_share, DEFORMATION_LEAK_SHARE)])
     return np.asarray(shaken * shares[0] + deformed * shares[1])
 
 
