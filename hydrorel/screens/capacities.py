@@ -9,8 +9,8 @@ from hydrorel.earthquake.notes import Notes, count_pipes, named
 from hydrorel.earthquake.pipe_table import PipeTable
 from hydrorel.epanet import codes
 from hydrorel.hydraulics.operating_point import OperatingPoint
+from hydrorel.network.friction import flow_under
 from hydrorel.network.model import Network
-from hydrorel.screens.friction import flow_under
 from hydrorel.screens.graph import without_noise
 
 CASE_B = 2.0

@@ -15,9 +15,9 @@ from hydrorel.earthquake.damage import assess
 from hydrorel.earthquake.scenario import Scenario
 from hydrorel.hydraulics.evaluator import HydraulicEvaluator
 from hydrorel.hydraulics.settings import choose_settings
+from hydrorel.network.friction import flow_under, resistance
 from hydrorel.network.reading.reader import read_network
 from hydrorel.screens.chances import in_or_out
-from hydrorel.screens.friction import flow_under, resistance
 
 
 @pytest.mark.parametrize("screen", [hydrorel.pfm, hydrorel.srm])

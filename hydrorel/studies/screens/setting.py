@@ -15,6 +15,7 @@ from hydrorel.hydraulics.evaluator import is_served
 from hydrorel.hydraulics.operating_point import OperatingPoint, operating_point
 from hydrorel.hydraulics.settings import choose_settings
 from hydrorel.hydraulics.solver import Solver
+from hydrorel.network.friction import resistance
 from hydrorel.network.model import Network
 from hydrorel.network.node_table import NodeTable
 from hydrorel.network.tags import node_tags
@@ -23,7 +24,6 @@ from hydrorel.options.types import Names
 from hydrorel.report import text
 from hydrorel.screens import capacities
 from hydrorel.screens.evaluator import Rule, ScreenEvaluator
-from hydrorel.screens.friction import resistance
 from hydrorel.screens.graph import Graph
 from hydrorel.screens.maxflow import MaximumFlow
 from hydrorel.screens.pfm import PossibleFlows
