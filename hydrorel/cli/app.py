@@ -68,5 +68,6 @@ def main() -> None:
     try:
         _command_line()(prog_name="hydrorel")
     except (hydrorel.InputError, hydrorel.SolveError) as error:
-        print(f"Error: {printable(str(error))}", file=sys.stderr)
+        # A table's problems take a line each.
+        print("\n".join(map(printable, f"Error: {error}".split("\n"))), file=sys.stderr)
         sys.exit(2 if isinstance(error, hydrorel.InputError) else 1)

@@ -13,6 +13,7 @@ from hydrorel.earthquake.facilities import OUTAGE_ASSUMPTION, Facility, list_fac
 from hydrorel.earthquake.fragility import hazus_facilities
 from hydrorel.earthquake.fragility.poisson import DEFORMATION_LEAK_SHARE, worst_damage
 from hydrorel.earthquake.ground_motion.motion import MEASURES
+from hydrorel.earthquake.liquefaction.hazus import CLASSES, LAST_RATIO
 from hydrorel.earthquake.notes import Notes, span
 from hydrorel.earthquake.pipe_fragility import measures_needed
 from hydrorel.earthquake.pipe_rates import PipeRates, pipe_rates
@@ -79,6 +80,21 @@ class Damage:
         """A row from shaking and one from deformation. The first is NaN where probabilities are given."""
         return self._mean(lambda motion: np.stack(self.pipes.rates(motion), axis=1))
 
+    @cached_property
+    def ground_failure(self) -> tuple[Floats, Floats]:
+        """Each pipe's chance of it, and the mean deformation in cm where it fails. NaN if not given."""
+        table, inputs = self.table, self.pipes.fragility.inputs
+        given = table.given("pgd_cm") & ~table.gives_damage & ("pgd_cm" in inputs)
+        probability = np.where(
+            given, table.value("p_ground_failure", 1) if "p_ground_failure" in inputs else 1, np.nan
+        )
+        pgd_cm = np.where(given, table.numbers["pgd_cm"], np.nan)
+        if zones := self.sites.zones:
+            fails, moved_cm = self._mean(lambda motion: np.stack(self.pipes.ground_failure(motion), axis=1))
+            probability[zones.pipes] = fails[zones.pipes]
+            pgd_cm[zones.pipes] = (moved_cm / np.where(fails > 0, fails, 1))[zones.pipes]
+        return probability, pgd_cm
+
     def _probabilities(self, motion: Mapping[str, Floats]) -> Floats:
         """By row of the motion, component and state."""
         owners = self.sections.pipe
@@ -117,7 +133,7 @@ class Damage:
         if self.scatter:
             yield from self.scatter.quadrature()
         else:
-            yield self.shaking.weights, {name: shake.median for name, shake in self.shaking.motion.items()}
+            yield self.shaking.weights, self.shaking.medians
 
     def _mean(self, function: Callable[[Mapping[str, Floats]], Floats]) -> Floats:
         parts = (
@@ -131,13 +147,13 @@ def assess(
 ) -> Damage:
     if not network.pipe_ids:
         raise InputError(f"{network.name} has no pipes, so nothing in it can leak or break.")
-    table = read_pipe_table(scenario.pipes, network)
+    table = read_pipe_table(scenario.pipes, network, scenario.register)
     notes, pipe_notes = Notes(warnings=list(table.warnings)), Notes()
     notes.warnings.extend(slip_warnings(vars(scenario), "pgv", "distance", "bedrock_depth"))
     facilities = list_facilities(network, scenario, notes)
     sites = place_sites(network, scenario, table, facilities, notes)
     pipes = pipe_rates(network, scenario, table, sites, pipe_notes, leak_classes.COLUMNS[leak_model])
-    any_given = any(table.given(column).any() for column in ("p_leak", "p_break", "repair_rate_per_km"))
+    any_given = table.gives_damage.any()
     pipes_can_fail = any_given or pipes.modelled.any() or scenario.given("repair_rate")
     if not (pipes_can_fail or facilities):
         raise InputError(
@@ -157,6 +173,7 @@ def assess(
         )[sites.owners]
         for measure in MEASURES
     }
+    needs["pga_g"] |= sites.may_liquefy
     shaking = shake(scenario, sites, needs, notes)
     scatter = scatter_of(shaking, sites, needs, notes) if scenario.scatter else None
     sections, shares = (
@@ -168,6 +185,8 @@ def assess(
     )
     notes.warnings.extend(pipe_notes.warnings)
     _note_rates(damage, pipe_notes.assumptions)
+    _note_end_of_spread(damage)
+    notes.assumptions.extend(table.assumptions)
     _note_facilities(damage)
     _warn_of_unused_facility_input(network, scenario, damage)
     return damage
@@ -202,6 +221,18 @@ def _note_rates(damage: Damage, about_pipes: list[str]) -> None:
         )
     if pipes.shaken.any() and not shaking[pipes.shaken].any():
         notes.warnings.append(f"Under {pipes.fragility.name}, this shaking is too weak to damage any pipe.")
+
+
+def _note_end_of_spread(damage: Damage) -> None:
+    if (zones := damage.sites.zones) is None:
+        return
+    pga_g = damage.shaking.motion["pga_g"].median.max(axis=0)[: zones.shares.shape[1]]
+    thresholds_g = np.array([kind.threshold_g for kind in CLASSES.values()])
+    if ((zones.shares > 0) & (pga_g > LAST_RATIO * thresholds_g[:, None])).any():
+        damage.notes.assumptions.append(
+            f"Lateral spread is held where its curve ends, at {LAST_RATIO} times the PGA that starts it. "
+            "Some ground is shaken harder than that, and may move further."
+        )
 
 
 def _note_facilities(damage: Damage) -> None:

@@ -1,5 +1,6 @@
 """A fragility model, fitted to the pipes of one network."""
 
+import functools
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Protocol
@@ -12,7 +13,7 @@ from hydrorel.earthquake.fragility import ala2001, hazus, isoyama2000
 from hydrorel.earthquake.fragility.materials import CAST_IRON, PE, PVC, STEEL, WELDED, material_and_joint
 from hydrorel.earthquake.ground_motion.motion import MEASURES
 from hydrorel.earthquake.notes import Notes, count_pipes
-from hydrorel.earthquake.pipe_table import MATERIAL, PipeTable
+from hydrorel.earthquake.pipe_table import PipeTable
 from hydrorel.earthquake.scenario import Scenario
 from hydrorel.errors import some_of
 from hydrorel.network.model import Network
@@ -34,6 +35,12 @@ class PipeFragility(Protocol):
         """Repairs per km from shaking and from deformation. `motion` has a column for each of `pipes`."""
         ...
 
+    def added_rates(
+        self, motion: Mapping[str, Floats], pipes: Ints, pgd_cm: Floats, probability: Floats
+    ) -> tuple[Floats, Floats]:
+        """What those gain where the ground, with a probability, moves so far."""
+        ...
+
 
 @dataclass(frozen=True)
 class _Published:
@@ -42,9 +49,18 @@ class _Published:
     curve: Callable[[Floats], Floats]
     factors: Floats
     deformation_per_km: Floats
+    # The rate where the ground is certain to move so far, and each pipe's factor on it.
+    deformation_curve: Callable[[Floats], Floats] = np.zeros_like
+    deformation_factors: Floats | None = None
 
     def rates(self, motion: Mapping[str, Floats], pipes: Ints) -> tuple[Floats, Floats]:
         return self.factors[pipes] * self.curve(motion[self.inputs[0]]), self.deformation_per_km[pipes]
+
+    def added_rates(
+        self, motion: Mapping[str, Floats], pipes: Ints, pgd_cm: Floats, probability: Floats
+    ) -> tuple[Floats, Floats]:
+        factors = self.factors if self.deformation_factors is None else self.deformation_factors
+        return np.zeros_like(pgd_cm), factors[pipes] * probability * self.deformation_curve(pgd_cm)
 
 
 @dataclass(frozen=True)
@@ -58,7 +74,7 @@ class _Own:
     def rates(self, motion: Mapping[str, Floats], pipes: Ints) -> tuple[Floats, Floats]:
         shape = motion[MEASURES[0]].shape
         values = {
-            name: motion[name] if name in MEASURES else self.per_pipe[name][pipes] for name in self.inputs
+            name: motion[name] if name in motion else self.per_pipe[name][pipes] for name in self.inputs
         }
         returned = self.function(
             **{name: np.broadcast_to(value, shape).flatten() for name, value in values.items()}
@@ -68,6 +84,15 @@ class _Own:
         shaking, deformation = (
             rates[name].reshape(shape) if name in rates else np.zeros(shape) for name in names
         )
+        return shaking, deformation
+
+    def added_rates(
+        self, motion: Mapping[str, Floats], pipes: Ints, pgd_cm: Floats, probability: Floats
+    ) -> tuple[Floats, Floats]:
+        failing = self.rates({**motion, "pgd_cm": pgd_cm, "p_ground_failure": probability}, pipes)
+        # A function that does not ask for the probability takes the deformation to be certain.
+        weight = 1 if "p_ground_failure" in self.inputs else probability
+        shaking, deformation = weight * (np.array(failing) - self.rates(motion, pipes))
         return shaking, deformation
 
 
@@ -112,6 +137,8 @@ def fit_fragility(
             ala2001.shaking_rate_per_km,
             k1,
             deformation,
+            ala2001.deformation_rate_per_km,
+            k2,
         )
 
     if scenario.fragility in ("isoyama", "isoyama-pga"):
@@ -154,7 +181,8 @@ def fit_fragility(
         notes.assumptions.append("Where a pgd_cm has no p_ground_failure, the ground is certain to fail.")
     deformation = k * hazus.deformation_rate_per_km(pgd_cm, p_ground_failure)
     columns = ("pgv_cms", "pgd_cm", "material", "year", *(["p_ground_failure"] if pgd_cm.any() else []))
-    return _Published("HAZUS", columns, hazus.shaking_rate_per_km, k, deformation)
+    if_certain = functools.partial(hazus.deformation_rate_per_km, p_ground_failure=np.ones(1))
+    return _Published("HAZUS", columns, hazus.shaking_rate_per_km, k, deformation, if_certain)
 
 
 def ductile_pipes(network: Network, table: PipeTable) -> Flags:
@@ -178,11 +206,11 @@ def pipe_materials(network: Network, table: PipeTable, used: Flags, notes: Notes
         tag if use and not own else ""
         for tag, own, use in zip(pipe_tags(network), table.words["material"], used, strict=True)
     ]
-    found = {tag: MATERIAL.find(tag) if tag else "" for tag in dict.fromkeys(tags)}
+    found = {tag: table.material_codes.find(tag) if tag else "" for tag in dict.fromkeys(tags)}
     if odd := [repr(tag) for tag, material in found.items() if material is None]:
         notes.warnings.append(
             f"{network.name}: these [TAGS] are no known material, and are not used: {some_of(odd, 8)}. "
-            "The pipe table can give a material."
+            "--materials can say what they are, or the pipe table can give a material."
         )
     if (tagged := np.array([bool(found[tag]) for tag in tags])).any():
         notes.assumptions.append(f"[TAGS] gives the material of {count_pipes(tagged)}.")

@@ -8,9 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hydrorel.arrays import Flags, Floats
+from hydrorel.arrays import Flags, Floats, Ints
 from hydrorel.earthquake.attenuation import site_columns
 from hydrorel.earthquake.fragility.poisson import counts_behind, expected_counts, leak_and_break
+from hydrorel.earthquake.ground_motion.motion import MEASURES
+from hydrorel.earthquake.liquefaction.zones import Zones
 from hydrorel.earthquake.notes import Notes, count_pipes, named, span
 from hydrorel.earthquake.pipe_fragility import (
     PipeFragility,
@@ -22,6 +24,7 @@ from hydrorel.earthquake.pipe_table import PipeTable
 from hydrorel.earthquake.scenario import Scenario
 from hydrorel.earthquake.shaking import has_motion
 from hydrorel.earthquake.sites import Sites
+from hydrorel.errors import InputError
 from hydrorel.network.model import Network
 from hydrorel.tables.rows import unused_columns
 
@@ -44,12 +47,24 @@ class PipeRates:
         """From a column per site to a column per pipe, for shaking and for deformation."""
         owners, pipes = self.sites.owners, len(self.length_m)
         asked = np.flatnonzero(np.isin(owners, np.flatnonzero(self.modelled)))
-        per_site = np.zeros((2, *next(iter(motion.values())).shape))
+        per_site = np.zeros((2, *motion[MEASURES[0]].shape))
         if len(asked):
-            known = {measure: np.nan_to_num(values[:, asked]) for measure, values in motion.items()}
+            known = _at(motion, asked)
             per_site[0][:, asked], per_site[1][:, asked] = self.fragility.rates(known, owners[asked])
+        # Zone by zone, since a rate is not linear in the deformation.
+        for sites, shares, probability, pgd_cm in self.sites.failures(motion):
+            added = self.fragility.added_rates(_at(motion, sites), owners[sites], pgd_cm, probability)
+            per_site[:, :, sites] += shares * np.array(added)
         shaking, deformation = self.sites.means(per_site)[..., :pipes]
         return np.where(self.shaken, shaking, self.fixed_per_km), deformation
+
+    def ground_failure(self, motion: Mapping[str, Floats]) -> tuple[Floats, Floats]:
+        """From the layer: the share of each pipe's length that fails, and that times its deformation."""
+        per_site = np.zeros((2, *motion[MEASURES[0]].shape))
+        for sites, shares, probability, pgd_cm in self.sites.failures(motion):
+            per_site[:, :, sites] += shares * np.array([probability, probability * pgd_cm])
+        probability, moved_cm = self.sites.means(per_site)[..., : len(self.length_m)]
+        return probability, moved_cm
 
     def leak_and_break(self, motion: Mapping[str, Floats]) -> Floats:
         shaking, deformation = self.rates(motion)
@@ -68,6 +83,10 @@ class PipeRates:
         modelled = expected_counts(shaking, self.length_m, deformation, self.leak_share)
         given = self.given_leak_and_break
         return self.factor * np.where(np.isnan(self.fixed_per_km)[:, None], counts_behind(given), modelled)
+
+
+def _at(motion: Mapping[str, Floats], sites: Ints) -> dict[str, Floats]:
+    return {measure: np.nan_to_num(motion[measure][:, sites]) for measure in MEASURES}
 
 
 def pipe_rates(
@@ -118,6 +137,8 @@ def pipe_rates(
             f"{table.name}: a pipe's own repair rate is its whole rate, so the pgd_cm of "
             f"{named(network.pipe_ids, dropped)} is not used."
         )
+    if sites.zones:
+        _note_beside_layer(network, scenario, table, sites.zones, notes)
     if scenario.given("fragility") and not modelled.any() and not on_basic_rate:
         notes.warnings.append("No pipe's rate comes from --fragility, so it has no effect.")
     p_break = table.value("p_break", 0)
@@ -126,6 +147,24 @@ def pipe_rates(
         notes.warnings.append("No pipe has a repair rate from shaking, so --break-share has no effect.")
     leak_share = 1 - scenario.value("break_share")
     return PipeRates(fragility, sites, network.length_m, shaken, modelled, fixed, given, leak_share)
+
+
+def _note_beside_layer(
+    network: Network, scenario: Scenario, table: PipeTable, zones: Zones, notes: Notes
+) -> None:
+    if not takes_deformation(scenario):
+        raise InputError("liquefaction has no effect, as the fragility function has no parameter pgd_cm.")
+    if zones.pipes.any() and not zones.pipes.all():
+        notes.warnings.append(
+            f"{zones.name} is not used for {count_pipes(~zones.pipes)} "
+            f"({named(network.pipe_ids, ~zones.pipes)}), whose pgd_cm, repair rate or probabilities "
+            f"{table.name} gives."
+        )
+    if (alone := zones.pipes & table.given("p_ground_failure")).any():
+        notes.warnings.append(
+            f"{table.name} gives {count_pipes(alone)} a p_ground_failure but no pgd_cm, so both come from "
+            f"{zones.name}."
+        )
 
 
 def _note_unused(table: PipeTable, unread: Mapping[str, Flags], notes: Notes) -> None:

@@ -48,6 +48,7 @@ class Scatter:
             for measure, shake in self.shaking.motion.items():
                 sigma = np.hypot(shake.between_event[case], shake.within_event[case])
                 motion[measure] = shake.median[case] * np.exp(sigma * points[:, None])
+            motion["magnitude"] = np.full((len(points), 1), self.shaking.magnitudes[case])
             yield weight * weights / weights.sum(), motion
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from hydrorel.earthquake.ground_motion import bssa2014, campbell1997
+from hydrorel.earthquake.register import Register
 from hydrorel.errors import InputError, check_choice, flag
 from hydrorel.options.command import usual
 from hydrorel.options.earthquake import UNCERTAIN, Earthquake
@@ -26,6 +27,9 @@ _NEEDS = {
     "scatter": ("magnitude", "shakemap"),
     "shakemap_uncertainty": ("shakemap",),
     "map_scale": ("epicenter", "scatter"),
+    "groundwater_depth": ("liquefaction",),
+    "columns": ("pipes", "liquefaction"),
+    "skip_unmatched": ("pipes",),
     "out_of_service": ("facilities", "tank_type", "pump_type"),
 }
 # The options of the site and the fault that each ground-motion model takes.
@@ -57,8 +61,14 @@ class Scenario:
     shakemap: str | os.PathLike[str] | None = None
     shakemap_uncertainty: str | os.PathLike[str] | None = None
     repair_rate: float | None = None
+    liquefaction: str | os.PathLike[str] | None = None
+    groundwater_depth: float | None = None
     fragility: str | Callable[..., Any] | None = None
     pipes: "Table | None" = None
+    columns: Mapping[str, str] | str | None = None
+    materials: Mapping[str, str] | str | None = None
+    skip_unmatched: bool = False
+    unit_costs: "Table | None" = None
     facilities: "Table | None" = None
     tank_type: str | None = None
     pump_type: str | None = None
@@ -92,6 +102,10 @@ class Scenario:
     def is_uncertain(self) -> bool:
         return isinstance(self.magnitude, str) and self.magnitude == UNCERTAIN
 
+    @property
+    def register(self) -> Register:
+        return Register.of(vars(self))
+
     def pair(self, name: str) -> tuple[float, float]:
         return as_pair(name, self.value(name))
 
@@ -103,6 +117,15 @@ class Scenario:
             raise InputError(reason)
         if self.given("repair_rate") and self.pipes is None and self.fragility not in (None, "isoyama"):
             raise InputError("--repair-rate takes the place of --fragility. Give one of them.")
+        if self.given("liquefaction") and not (self.given("magnitude") or self.given("shakemap")):
+            raise InputError(
+                "--liquefaction depends on the magnitude and the PGA. Give --magnitude or --shakemap."
+            )
+        if self.given("liquefaction") and self.fragility in ("isoyama", "isoyama-pga"):
+            raise InputError(
+                f"--fragility {self.fragility} has no rate from deformation, so it cannot use "
+                "--liquefaction. Give hazus or ala, or the pipe table's column liquefaction."
+            )
 
 
 def idle_options(options: Mapping[str, Any]) -> dict[str, str]:
@@ -129,4 +152,4 @@ def idle_options(options: Mapping[str, Any]) -> dict[str, str]:
 
 
 def _is_given(name: str, value: Any) -> bool:
-    return bool(value) if name == "scatter" else value is not None
+    return bool(value) if name in ("scatter", "skip_unmatched") else value is not None

@@ -24,14 +24,21 @@ class Shaking:
     weights: Floats  # of the cases: one, or one per magnitude
     motion: Motion  # by case and site; a median is NaN where there is none, and a table's does not scatter
     distance_km: Floats  # per site, or NaN
+    magnitudes: Floats  # of the cases, or NaN
 
     def at(self, cases: States, between: Floats | float, within: Floats | float) -> dict[str, Floats]:
         """A row per case given, at so many standard deviations from the medians."""
-        return {
+        motion = {
             measure: shake.median[cases]
             * np.exp(shake.between_event[cases] * between + shake.within_event[cases] * within)
             for measure, shake in self.motion.items()
         }
+        return motion | {"magnitude": self.magnitudes[cases, None]}
+
+    @property
+    def medians(self) -> dict[str, Floats]:
+        motion = {measure: shake.median for measure, shake in self.motion.items()}
+        return motion | {"magnitude": self.magnitudes[:, None]}
 
 
 def has_motion(scenario: Scenario) -> bool:
@@ -45,16 +52,26 @@ def shake(scenario: Scenario, sites: Sites, needs: Mapping[str, Flags], notes: N
     weights, distance_km = np.ones(1), np.full(len(wanted), np.nan)
     cases: list[Motion] = [{}]
     name = ground = ""
-    if not wanted.any():
+    magnitudes = np.full(1, np.nan)
+    if not wanted.any() and sites.may_liquefy.any():
+        # The table gives all the motion, but liquefaction depends on the magnitude too.
+        if scenario.shakemap is None:
+            magnitudes, weights = magnitude_cases(scenario)
+        else:
+            magnitudes[0] = _stated_magnitude(read_grid(scenario.shakemap))
+        cases *= len(weights)
+        notes.assumptions.append(
+            f"The table gives all the motion, so the magnitude ({span(magnitudes)}) only bears on "
+            "liquefaction."
+        )
+    elif not wanted.any():
         if has_motion(scenario):
             notes.warnings.append(
                 "Nothing is left for the earthquake to shake, so its options have no effect."
             )
     elif scenario.given("magnitude"):
-        weights, distance_km[wanted] = (
-            magnitude_cases(scenario)[1],
-            distances_km(scenario, sites, wanted, notes),
-        )
+        magnitudes, weights = magnitude_cases(scenario)
+        distance_km[wanted] = distances_km(scenario, sites, wanted, notes)
         cases, name, ground = attenuate(
             scenario, distance_km[wanted], sites.own_values["vs30"][wanted], notes
         )
@@ -63,6 +80,8 @@ def shake(scenario: Scenario, sites: Sites, needs: Mapping[str, Flags], notes: N
         needed = [measure for measure in MEASURES if lacking[measure].any()]
         cases = [_mapped(grid, scenario, sites, wanted, needed, notes)]
         name = f"the ShakeMap {grid.event or grid.name}"
+        if sites.may_liquefy.any():
+            magnitudes[0] = _stated_magnitude(grid)
     elif scenario.pgv is not None:
         cases, name = (
             [{"pgv_cms": Intensity.of(np.full(wanted.sum(), float(scenario.pgv)), 0, 0)}],
@@ -96,7 +115,15 @@ def shake(scenario: Scenario, sites: Sites, needs: Mapping[str, Flags], notes: N
         notes.assumptions.append(
             f"Ground motion: {name}, {', '.join(levels)}{ground and '; '}{ground}.{median}"
         )
-    return Shaking(weights, motion, distance_km)
+    return Shaking(weights, motion, distance_km, magnitudes)
+
+
+def _stated_magnitude(grid: Grid) -> float:
+    if not 0 < grid.magnitude <= 10:
+        raise InputError(
+            f"{grid.name} states no magnitude, which --liquefaction needs. Give USGS's own grid.xml."
+        )
+    return grid.magnitude
 
 
 def _mapped(

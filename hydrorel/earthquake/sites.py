@@ -1,14 +1,16 @@
 """The places at which ground motion is worked out: sections of pipes, and facilities."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from hydrorel.arrays import Flags, Floats, Ints
 from hydrorel.earthquake.facilities import Facility
+from hydrorel.earthquake.liquefaction.zones import Failure, Zones, read_zones
 from hydrorel.earthquake.notes import Notes, named
 from hydrorel.earthquake.pipe_table import PipeTable
+from hydrorel.earthquake.register import SUSCEPTIBILITY
 from hydrorel.earthquake.scenario import Scenario
 from hydrorel.errors import InputError
 from hydrorel.network.drawing import Drawing
@@ -32,6 +34,17 @@ class Sites:
     map: Map
     points: Floats  # per site, in the model's coordinates; NaN if not known or not needed
     centres: Floats  # likewise, per component
+    zones: Zones | None = None  # under --liquefaction
+
+    def failures(self, motion: Mapping[str, Floats]) -> Iterable[Failure]:
+        return self.zones.failures(motion) if self.zones else ()
+
+    @property
+    def may_liquefy(self) -> Flags:
+        susceptible = np.zeros(self.counts.sum(), bool)
+        if self.zones:
+            susceptible[: self.zones.shares.shape[1]] = self.zones.shares.any(axis=0)
+        return susceptible
 
     @property
     def owners(self) -> Ints:
@@ -67,10 +80,17 @@ def place_sites(
         )
         for column in ("distance_km", "vs30", "pgv_cms", "pga_g")
     }
+    zones = None
+    if scenario.given("liquefaction"):
+        zones = read_zones(
+            network, scenario, ~table.gives_damage & ~table.given("pgd_cm"), counts[:pipes], notes
+        )
+    elif SUSCEPTIBILITY in scenario.register.headings:
+        notes.warnings.append(f"Without --liquefaction, --columns has no effect on {SUSCEPTIBILITY}.")
     if not (varies or scenario.scatter):
         notes.warnings.extend(crs_warnings(network, scenario.crs))
         nowhere = np.full((len(names), 2), np.nan)
-        return Sites(names, counts, own_values, Map(""), nowhere, nowhere)
+        return Sites(names, counts, own_values, Map(""), nowhere, nowhere, zones)
 
     drawing = Drawing.of(network)
     on_map = read_map(network, drawing, scenario.crs, scenario.map_scale)
@@ -84,7 +104,7 @@ def place_sites(
     plants = [drawing.nodes[facility.nodes(network)].mean(axis=0) for facility in facilities]
     points = np.vstack([drawing.along(owners, shares, on_map.points_km), *plants])
     centres = np.vstack([drawing.along(np.arange(pipes), np.full(pipes, 0.5), on_map.points_km), *plants])
-    return Sites(names, counts, own_values, on_map, points, centres)
+    return Sites(names, counts, own_values, on_map, points, centres, zones)
 
 
 def _check_map(on_map: Map, network: Network, scenario: Scenario, notes: Notes) -> None:

@@ -1,11 +1,12 @@
 """The options that describe an earthquake, and what it can damage."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Annotated, Any, Generic
 
 from typing_extensions import TypedDict
 
 from hydrorel.options.kinds import Choice, File, Number, Option, Pair, Switch
+from hydrorel.options.mappings import Pairs
 from hydrorel.options.types import FilePath, Several, Table
 
 UNCERTAIN = "uncertain"
@@ -15,6 +16,10 @@ MOST_PGV_CMS, MOST_DISTANCE_KM, MOST_REPAIRS_PER_KM, VS30_RANGE = 1000, 20_000, 
 _TANK_TYPES = ("concrete-anchored", "concrete-unanchored", "steel-anchored", "steel-unanchored")
 _PUMP_TYPES = ("small-anchored", "small-unanchored", "large-anchored", "large-unanchored")
 DAMAGE_STATES = ("slight", "moderate", "extensive", "complete")
+COLUMNS = Pairs("OURS=YOURS", "Your headings for our columns, as pipe=ASSET_ID,material=MAT.")
+MATERIAL_CODES = Pairs(
+    "CODE=MATERIAL", "What your own codes are, as SPUN=cast-iron,PL=PE.", theirs_first=True
+)
 
 
 class CoordinateSystem(TypedDict, Generic[Several], total=False):
@@ -31,7 +36,13 @@ class PipeTable(TypedDict, Generic[Several], total=False):
 
     pipes: Annotated[
         Table | Several | None,
-        File("TABLE", "CSV or xlsx with a column pipe, and its material, motion, rate or more."),
+        File("TABLE", "CSV, xlsx or a GIS layer with a column pipe, and its material, cost or more."),
+    ]
+    columns: Annotated[Mapping[str, str] | str | None, COLUMNS]
+    materials: Annotated[Mapping[str, str] | str | None, MATERIAL_CODES]
+    skip_unmatched: Annotated[bool, Switch("Skip and count the rows of --pipes that the model lacks.")]
+    unit_costs: Annotated[
+        Table | None, File("TABLE", "With diameter_mm and cost_per_m, for pipes that have no cost.")
     ]
 
 
@@ -127,6 +138,18 @@ class GroundMotion(TypedDict, Generic[Several], total=False):
     ]
 
 
+class Liquefaction(TypedDict, Generic[Several], total=False):
+    """Ground motion."""
+
+    liquefaction: Annotated[
+        FilePath | Several | None,
+        File("LAYER", "Polygons with a susceptibility, from very high to none. FILE:LAYER chooses a layer."),
+    ]
+    groundwater_depth: Annotated[
+        float | str | Several | None, Number("METRES", "For --liquefaction.", otherwise=1.524, high=100)
+    ]
+
+
 class Fragility(TypedDict, Generic[Several], total=False):
     """Pipes."""
 
@@ -163,7 +186,7 @@ class Facilities(TypedDict, Generic[Several], total=False):
         float | str | Several | None, Number("P", "The probability that all pumps stop together.", high=1)
     ]
     facilities: Annotated[
-        Table | Several | None, File("TABLE", "CSV or xlsx with a column facility, and its type or p_fail.")
+        Table | Several | None, File("TABLE", "A table with a column facility, and its type or p_fail.")
     ]
 
 
@@ -172,6 +195,7 @@ class Earthquake(
     Map[Several],
     GivenShaking[Several],
     GroundMotion[Several],
+    Liquefaction[Several],
     Fragility[Several],
     PipeTable[Several],
     Facilities[Several],

@@ -104,6 +104,8 @@ def _system(member: Any, name: str) -> str | None:
         code = f"EPSG:{said['code']}" if "code" in said else str(said.get("name"))
         if found := _SYSTEM.fullmatch(code):
             return f"{found[1].upper()}:{found[2]}"
+        if code.startswith("LOCAL_CS["):  # a plane, as in our own results
+            return ""
     raise InputError(
         f"{name}: its crs is no code such as EPSG:32610, and a link is not followed. Export the layer in "
         "longitude and latitude, or as a GeoPackage."

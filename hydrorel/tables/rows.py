@@ -1,92 +1,29 @@
 """A side table's rows, checked against the columns that it may have."""
 
+import functools
 import math
 import re
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass
 
-from hydrorel.errors import InputError, closest, describe_range, some_of
+from hydrorel.errors import InputError, some_of
 from hydrorel.tables.cells import Table, read_sheets
+from hydrorel.tables.decimal_marks import DecimalMarks
+from hydrorel.tables.header import Header, headings_sought, match_header
+from hydrorel.tables.kinds import Number, NumberOrInfinity, Text, Word, is_infinity
+from hydrorel.tables.layout import Layout
 from hydrorel.tables.limits import within_memory
-from hydrorel.tables.sheet import Sheet, column_name
+from hydrorel.tables.matching import Matching
+from hydrorel.tables.money import Amounts, Money, currency_of_format, currency_of_heading
+from hydrorel.tables.problems import Problems
+from hydrorel.tables.sheet import NumberedRow, Sheet
+from hydrorel.tables.years import Year
 
-_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
-_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+__all__ = ["Layout", "Matching", "Number", "NumberOrInfinity", "Row", "Text", "Word", "is_infinity"]
 
-# A cell's row number, column and text.
-_Cell = tuple[int, str, str]
-
-
-@dataclass(frozen=True)
-class Number:
-    low: float = 0.0
-    high: float = math.inf
-
-    def read(self, column: str, text: str) -> float:
-        percent = self.high == 1 and text.endswith("%")
-        digits = text.removesuffix("%").rstrip() if percent else text
-        value = float(digits.replace(",", ".")) / (100 if percent else 1) if _NUMBER.fullmatch(digits) else -1
-        if not self.low <= value <= self.high or value == math.inf:
-            raise InputError(
-                f"{column} must be a number {describe_range(self.low, self.high)}, or empty, not {text!r}."
-            )
-        return value
-
-
-class NumberOrInfinity(Number):
-    def read(self, column: str, text: str) -> float:
-        return math.inf if is_infinity(text) else super().read(column, text)
-
-
-def is_infinity(text: str) -> bool:
-    return text.casefold().removeprefix("+") in ("inf", "infinity", "\u221e")
-
-
-class Word:
-    """One of some spellings, each of which stands for a name. Case, spaces and dashes do not matter."""
-
-    def __init__(self, spellings: Mapping[str, str] | Collection[str], optional_ending: str = "") -> None:
-        self._ending = optional_ending
-        self._spellings = spellings if isinstance(spellings, Mapping) else {name: name for name in spellings}
-        self._names = {self._folded(spelling): name for spelling, name in self._spellings.items()}
-
-    def find(self, text: str) -> str | None:
-        return self._names.get(self._folded(text))
-
-    def read(self, column: str, text: str) -> str:
-        if (name := self.find(text)) is not None:
-            return name
-        match = closest(text, self._spellings, cutoff=0.7)
-        known = ", ".join(dict.fromkeys(filter(None, self._spellings.values())))
-        hint = f" Did you mean {match!r}?" if match else ""
-        raise InputError(f"the {column} {text!r} is unknown.{hint} Give one of {known}, or leave it empty.")
-
-    def _folded(self, text: str) -> str:
-        return column_name(text).replace("_", "").removesuffix(self._ending)
-
-
-@dataclass(frozen=True)
-class Text:
-    def read(self, column: str, text: str) -> str:
-        return text
-
-
-@dataclass(frozen=True)
-class Layout:
-    key: str
-    columns: Mapping[str, Number | Word | Text]
-    # A heading with one of these words is that column with another unit or none, as distance_m is.
-    telltales: Mapping[str, str]
-    # Other headings for a column, which count where its own is missing.
-    aliases: Mapping[str, str] = field(default_factory=dict)
-    # Columns that every row must fill, as it must the key.
-    required: tuple[str, ...] = ()
-    # Rows are records, told apart by the caller: a key may come twice, and a row says something by itself.
-    records: bool = False
-    # Columns whose numbers often run into thousands, so that 1.200 may mean 1200.
-    large: tuple[str, ...] = ()
-    # Added to the message for a missing column.
-    hint: str = ""
+# How a GIS or a database writes an empty cell.
+_NULLS = ("NULL", "Null", "null", "<Null>", "<null>", "<NULL>")
+_REST_OF_NUMBER = re.compile(r"\d+(\.\d+)?\W*")
 
 
 @dataclass(frozen=True, slots=True)
@@ -106,54 +43,36 @@ class Row:
             raise InputError(f"{self.where}: {error}") from None
 
 
+@dataclass(frozen=True)
+class Rows:
+    name: str
+    by_number: dict[int, Row]
+    skipped: list[str]  # the keys of the rows that the model lacks; "" for a row with none
+    currency: str
+    warnings: list[str]
+    problems: Problems  # for the caller to add its own to, and raise
+
+
 def read_rows(
-    table: Table, layout: Layout, ids: Collection[str], encoding: str
+    table: Table, layout: Layout, ids: Collection[str], encoding: str, matching: Matching | None = None
 ) -> tuple[str, list[Row], list[str]]:
     """The table's name, its rows and any warnings. The model's IDs and their encoding tell its code page."""
+    rows = gather_rows(table, layout, ids, encoding, matching)
+    rows.problems.raise_any()
+    return rows.name, list(rows.by_number.values()), rows.warnings
+
+
+def gather_rows(
+    table: Table, layout: Layout, ids: Collection[str], encoding: str, matching: Matching | None = None
+) -> Rows:
+    """With all that is wrong with them. Only a fault that leaves nothing to read is raised."""
     with within_memory(table):
-        return _read_rows(table, layout, ids, encoding)
-
-
-def _read_rows(
-    table: Table, layout: Layout, ids: Collection[str], encoding: str
-) -> tuple[str, list[Row], list[str]]:
-    headings = (layout.key, *layout.columns, *layout.aliases)
-    sheet, warnings = _choose_sheet(read_sheets(table, headings, ids, encoding), headings, layout)
-    place = sheet.header_place(headings)
-    header, body = sheet.rows[place][1], sheet.rows[place + 1 :]
-    places, unused = _match_header(sheet.name, header, layout)
-    if unused:
-        warnings.append(f"{sheet.name}: these columns are not used: {some_of(unused, 8)}.")
-
-    rows = _keyed_rows(sheet.name, body, header, layout, places.pop(layout.key))
-
-    def cells() -> Iterator[_Cell]:
-        for number, row in body:
-            for column, place in places.items():
-                if place < len(row) and row[place]:
-                    yield number, column, row[place]
-
-    if not any(cells()) and not layout.records:
-        raise InputError(f"{sheet.name} holds no values. Fill in one of {', '.join(layout.columns)}.")
-    _check_decimal_marks(
-        sheet, layout, (cell for cell in cells() if isinstance(layout.columns[cell[1]], Number))
-    )
-    for number, column, text in cells():
-        try:
-            value = layout.columns[column].read(column, text)
-        except InputError as error:
-            message = str(error)
-            if column in layout.required:
-                message = message.replace(", or empty,", ",", 1).replace(", or leave it empty", "")
-            raise InputError(f"{rows[number].where}: {message}") from None
-        if isinstance(value, str):
-            rows[number].words[column] = value
-        else:
-            rows[number].numbers[column] = value
-    for row in rows.values():
-        if empty := [name for name in layout.required if name not in row.numbers and name not in row.words]:
-            raise InputError(f"{row.where} has nothing under {empty[0]!r}. Fill that in, or delete the row.")
-    return sheet.name, list(rows.values()), warnings
+        sheet, warnings = _choose_sheet(read_sheets(table, headings_sought(layout), ids, encoding), layout)
+        problems = Problems(sheet.name)
+        header = match_header(sheet, layout, ids, problems)
+        rows, skipped = _keyed_rows(sheet, header, layout, ids, matching, problems)
+        currency = _read_cells(sheet, header, layout, rows, problems)
+    return Rows(sheet.name, rows, skipped, currency, warnings + header.warnings, problems)
 
 
 def unused_columns(table: str, columns: Sequence[str]) -> list[str]:
@@ -165,107 +84,132 @@ def unused_columns(table: str, columns: Sequence[str]) -> list[str]:
     )
 
 
-def _choose_sheet(
-    sheets: Sequence[Sheet], headings: Sequence[str], layout: Layout
-) -> tuple[Sheet, list[str]]:
+def _choose_sheet(sheets: Sequence[Sheet], layout: Layout) -> tuple[Sheet, list[str]]:
     key, filled = layout.key, [sheet for sheet in sheets if sheet.rows]
     if not filled:
         columns = ", ".join(map(repr, (key, *layout.required)))
         needs = f"headings such as {columns}" if layout.records else f"a column {key!r} and a row per {key}"
         raise InputError(f"{sheets[0].name} is empty. It needs {needs}.")
-    keyed = [s for s in filled if key in map(column_name, s.rows[s.header_place(headings)][1])] or filled
-    return keyed[0], [f"Only {keyed[0].name} is read, not its other sheets."] if len(filled) > 1 else []
+    heading, sought = (layout.headings or {}).get(key, key), headings_sought(layout)
+    keyed = [s for s in filled if s.places_of(heading, s.rows[s.header_place(sought)][1])] or filled
+    other = "Only {} is read, not its other sheets. Choose another after a colon, as in FILE.xlsx:SHEET."
+    return keyed[0], [other.format(keyed[0].name)] if len(filled) > 1 else []
 
 
-def _match_header(name: str, header: Sequence[str], layout: Layout) -> tuple[dict[str, int], list[str]]:
-    """The place of each known column, and the headings of the others."""
-    run_together = {column.replace("_", ""): column for column in layout.columns}  # as "PGV (cm/s)" has it
-    names = [run_together.get(name.replace("_", ""), name) for name in map(column_name, header)]
-    for alias, column in layout.aliases.items():
-        if alias in names and column not in names:
-            names[names.index(alias)] = column
-    known = (layout.key, *layout.columns)
-    for column in (layout.key, *layout.required):
-        if column not in names:
-            spare = [heading for heading, found in zip(header, names, strict=True) if found not in known]
-            match = closest(column, spare if layout.records else header, cutoff=0.5)
-            remedy = f"Rename {match!r} if that holds" if match else "Put that heading above"
-            held = "values" if isinstance(layout.columns.get(column), Number) else "IDs"
-            raise InputError(f"{name} has no column {column!r}. {remedy} the {held}. {layout.hint}".strip())
-    missing = [column for column in layout.columns if column not in names]
-    places, unused = {}, []
-    for place, (heading, column) in enumerate(zip(header, names, strict=True)):
-        if column in places:
-            raise InputError(f"{name} has the column {column!r} twice. Delete one.")
-        alike = (meant for word in column.split("_") if (meant := layout.telltales.get(word)) in missing)
-        if column in known:
-            places[column] = place
-        elif meant := closest(column.replace("_percent", ""), missing, cutoff=0.8) or next(alike, None):
-            raise InputError(
-                f"{name} has an unknown column {heading!r}. Did you mean {meant!r}? "
-                "Rename it, minding the unit, or delete it."
-            )
-        elif heading:
-            unused.append(heading)
-    return places, unused
+def _body(sheet: Sheet, header: Header) -> Iterator[NumberedRow]:
+    """Rows as long as the header, at least."""
+    for number, cells in sheet.rows[header.row + 1 :]:
+        yield number, [*cells, *[""] * (len(header.headings) - len(cells))]
 
 
 def _keyed_rows(
-    name: str,
-    body: Sequence[tuple[int, Sequence[str]]],
-    header: Sequence[str],
+    sheet: Sheet,
+    header: Header,
     layout: Layout,
-    key_place: int,
-) -> dict[int, Row]:
-    """Rows with no values yet, by their number."""
-    key, rows = layout.key, {}
+    ids: Collection[str],
+    matching: Matching | None,
+    problems: Problems,
+) -> tuple[dict[int, Row], list[str]]:
+    """Rows with no values yet, by their number, and the keys of those that are skipped."""
+    key, rows, known = layout.key, {}, set(ids if matching else ())
+    skip = matching is not None and matching.skip
     numbers: dict[str, int] = {}
-    unheaded = [place for place, heading in enumerate(header) if not heading]
-    for number, row in body:
-        where = f"{name}, row {number}"
-        loose = (*(row[place] for place in unheaded if place < len(row)), *row[len(header) :])
-        if stray := list(filter(None, loose)):
-            raise InputError(
-                f"{where}: {stray[0]!r} stands under no heading. Give its column one, or if a decimal "
-                "comma split a number, write a point."
+    unmatched: list[tuple[int, str]] = []
+    unheaded = [place for place, heading in enumerate(header.headings) if not heading]
+    for number, cells in _body(sheet, header):
+        element = cells[header.places[key]]
+        if matching and element not in known:
+            unmatched.append((number, element))
+            if skip:
+                continue
+        if fault := _misaligned(cells, unheaded, header, layout, sheet.delimiter):
+            remedy = (
+                "Give its column one, or if a comma split a number, write it with none but a decimal point."
             )
-        if key_place >= len(row) or not (element := row[key_place]):
-            lack = f"has nothing under {key!r}" if layout.records else f"names no {key}"
-            raise InputError(f"{where} {lack}. Give its ID, or delete the row.")
-        if element in numbers and not layout.records:
-            raise InputError(
-                f"{where}: {key} {element!r} is in row {numbers[element]} too. Delete one of them."
+            problems.of_row("Values under no heading", number, fault, remedy)
+            continue
+        if not element:
+            lack = f"it has nothing under {key!r}." if layout.records else f"it names no {key}."
+            problems.of_row("Rows with no ID", number, lack, "Give its ID, or delete the row.")
+        elif element in numbers and not layout.records:
+            twice = f"{key} {element!r} is in row {numbers[element]} too."
+            problems.of_row("IDs that come twice", number, twice, "Delete one of them.")
+        numbers.setdefault(element, number)
+        rows[number] = Row(f"{sheet.name}, row {number}", element, {}, {})
+    if matching and unmatched:
+        matching.check(unmatched, [each for each in ids if each not in numbers], problems)
+        if skip and not rows:
+            problems.of_table(
+                f"has no ID of the model under {header.headings[header.places[key]]!r}. It has "
+                f"{some_of([repr(each) for _, each in unmatched])}, and the model has "
+                f"{some_of(list(map(repr, ids)))}. Is that the right column?"
             )
-        numbers[element] = number
-        rows[number] = Row(where, element, {}, {})
-    return rows
+            problems.raise_any()
+    return rows, [element for _, element in unmatched]
 
 
-def _check_decimal_marks(sheet: Sheet, layout: Layout, cells: Iterable[_Cell]) -> None:
-    """A comma is a decimal mark only where it cannot be a thousands separator, and likewise a point."""
-    first: dict[str, tuple[int, str]] = {}
-    decimal: set[str] = set()  # the marks that some number shows to be no separator
-    thousands_likely = layout.records
-    for number, column, text in cells:
-        for mark in ",.":
-            if mark in text:
-                first.setdefault(mark, (number, text))
-                thousands_likely |= mark == "." and column in layout.large
-                if mark not in decimal and not _THOUSANDS.fullmatch(text):
-                    decimal.add(mark)
-    comma, point = first.get(","), first.get(".")
-    if comma and point:
-        raise InputError(
-            f"{sheet.name} mixes commas (row {comma[0]}: {comma[1]!r}) and points (row "
-            f"{point[0]}: {point[1]!r}) in its numbers. Use one decimal mark and no other."
-        )
-    if comma and sheet.delimiter != ";" and not decimal:
-        raise InputError(
-            f"{sheet.name}, row {comma[0]}: {comma[1]!r} can be read in two ways. "
-            "Write it with a decimal point, or without the comma."
-        )
-    if thousands_likely and point and sheet.delimiter == ";" and not decimal:
-        raise InputError(
-            f"{sheet.name}, row {point[0]}: {point[1]!r} can be read in two ways. "
-            "Write it with a decimal comma, or without the point."
-        )
+def _misaligned(
+    cells: Sequence[str], unheaded: Sequence[int], header: Header, layout: Layout, delimiter: str
+) -> str | None:
+    width = len(header.headings)
+    for stray in filter(None, (*(cells[place] for place in unheaded), *cells[width:])):
+        return f"{stray!r} stands under no heading."
+    # Where the last column is empty, a number that a comma has split pushes nothing into sight.
+    if delimiter == "," and len(cells) > width:
+        for column, place in header.places.items():
+            start, rest = cells[place : place + 2]
+            splits = isinstance(kind := layout.columns.get(column), Number) and not isinstance(kind, Year)
+            if splits and re.fullmatch(r"[^.]*\d", start) and _REST_OF_NUMBER.fullmatch(rest):
+                return f"its last cell stands under no heading, and '{start},{rest}' may be one number."
+    return None
+
+
+def _read_cells(
+    sheet: Sheet, header: Header, layout: Layout, rows: dict[int, Row], problems: Problems
+) -> str:
+    """Fill the rows in, and give the currency of any money."""
+    columns = [(c, layout.columns[c], place) for c, place in header.places.items() if c != layout.key]
+    # Words and years repeat, and are slow to read.
+    finds = {c: functools.cache(kind.find) for c, kind, _ in columns if isinstance(kind, Word | Year)}
+    money: dict[str, dict[int, str]] = {c: {} for c, kind, _ in columns if isinstance(kind, Money)}
+    marks, any_value = DecimalMarks(thousands_likely=layout.records), False
+    for number, cells in _body(sheet, header):
+        if (row := rows.get(number)) is None:
+            continue
+        for column, kind, place in columns:
+            text, required = cells[place], column in layout.required
+            if not text or (text in _NULLS and not isinstance(kind, Text)):
+                if required:
+                    lack, remedy = f"it has nothing under {column!r}.", "Fill that in, or delete the row."
+                    problems.of_row(f"Rows with no {column!r}", number, lack, remedy)
+                continue
+            any_value = True
+            if isinstance(kind, Text):
+                row.words[column] = text
+            elif isinstance(kind, Money):
+                money[column][number] = text
+            elif (value := finds.get(column, kind.find)(text)) is None:
+                problems.of_cell(number, column, kind, text, required)
+            elif isinstance(value, str):
+                row.words[column] = value
+            elif not math.isnan(value):
+                row.numbers[column] = value
+                if not isinstance(kind, Year):
+                    marks.add(number, text, column in layout.large)
+    if not any_value and not layout.records:
+        problems.raise_any()
+        naming = "" if layout.headings is None else " --columns can name the headings that hold them."
+        raise InputError(f"{sheet.name} holds no values. Fill in one of {', '.join(layout.columns)}.{naming}")
+
+    # Only in a text file are all numbers written one way. Elsewhere those that are no text get a point.
+    currency, shown_by_money = "", set[str]()
+    for column, kind, place in columns:
+        if isinstance(kind, Money) and money[column]:
+            amounts, others = Amounts(column, money[column]), marks.shown if sheet.delimiter else ()
+            for number, value in amounts.read(kind, sheet.delimiter, others, problems).items():
+                rows[number].numbers[column] = value
+            shown_by_money |= amounts.decimal_marks if sheet.delimiter else set()
+            stated = currency_of_format(sheet.number_formats.get(place, ""))
+            currency = amounts.currency or stated or currency_of_heading(header.headings[place])
+    marks.check(sheet.delimiter, shown_by_money, problems)
+    return currency

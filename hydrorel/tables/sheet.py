@@ -1,8 +1,8 @@
 """The cells of one table, whatever file they came from."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import overload
 
 DBASE_LETTERS = 10
@@ -50,6 +50,7 @@ class Sheet:
     delimiter: str = ""
     is_layer: bool = False  # its first row is the header
     is_dbase: bool = False  # its headings are cut to ten letters
+    number_formats: Mapping[int, str] = field(default_factory=dict)  # of a workbook's columns
 
     def header_place(self, columns: Collection[str]) -> int:
         """The row near the top that names most columns. A title may stand above it."""

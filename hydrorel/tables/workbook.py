@@ -16,6 +16,7 @@ from hydrorel.tables.sheet import NumberedRow, PackedRows, Sheet, as_text
 # Unpacked. openpyxl streams the sheets, but holds all the shared texts and styles.
 _MOST_MB = {"worksheets/": 600, "sharedstrings": 150, "styles": 20, "workbook": 20}
 _MOST_TEXTS = 3_000_000
+_ROWS_FOR_FORMATS = 100
 _CHUNK_BYTES = 2**22
 _END_TAGS = {
     "rows": (b"</c></row>", b"</x:c></x:row>"),
@@ -76,7 +77,9 @@ def _sheets(data: bytes, wanted: Wanted, has_formulas: bool) -> list[Sheet]:
     with _pages(data, wanted, saved_results=True) as pages:
         sheets = [
             Sheet(
-                f"{name}, sheet {page.title!r}" if len(pages) > 1 else wanted.title, PackedRows.of(rows(page))
+                f"{name}, sheet {page.title!r}" if len(pages) > 1 else wanted.title,
+                PackedRows.of(rows(page)),
+                number_formats=_number_formats(page),
             )
             for page in pages
         ]
@@ -85,6 +88,16 @@ def _sheets(data: bytes, wanted: Wanted, has_formulas: bool) -> list[Sheet]:
                 for sheet, saved, written in zip(sheets, pages, formulas, strict=True):
                     _check_results(sheet.name, saved, written)
     return sheets
+
+
+def _number_formats(page: Any) -> dict[int, str]:
+    """Of a number near the top of each column. A currency sign is only there."""
+    return {
+        place: cell.number_format
+        for row in page.iter_rows(max_row=_ROWS_FOR_FORMATS)
+        for place, cell in enumerate(row)
+        if isinstance(cell.value, int | float)
+    }
 
 
 @contextlib.contextmanager

@@ -103,7 +103,7 @@ def test_a_tntp_file_that_may_be_damaged_is_warned_of(write, net_text, trips_tex
         (NET, TRIPS.replace("3 : 100.5", "2 : 100.5"), "line 7: the pair from 1 to 2 is in line 6 too"),
         (NET, TRIPS.replace("3 : 100.5", "3 100.5"), "line 7: .* cannot be read"),
         (NET, "origin;destination;trips\n1;2;1.200\n1;3;30", "row 2: '1.200' can be read in two ways"),
-        (NET, "origin,destination,trips\n1,2,\n", "row 2 has nothing under 'trips'"),
+        (NET, "origin,destination,trips\n1,2,\n", "row 2: it has nothing under 'trips'"),
         (NET, "origin,destination,trips\n1,2,0\n", "holds no trips"),
         (NET, "origin,destination,trips\n1.0,2,5\n", "no node '1.0'. Did you mean '1'?"),
         ("from,to,time (min)\n1,2,3", TRIPS, r"Rename 'time \(min\)' if that holds the values"),

@@ -4,28 +4,31 @@ CAST_IRON, DUCTILE_IRON, STEEL = "cast iron", "ductile iron", "steel"
 ASBESTOS_CEMENT, CONCRETE, PVC, PE = "asbestos cement", "concrete", "PVC", "PE"
 WELDED, GASKET, RIVETED, CEMENT = "welded", "gasket", "riveted", "cement"
 
+_UNKNOWN = "unknown, UNK, UNKN, not known, N/A"
 _OTHER_SPELLINGS = {
-    CAST_IRON: "CI, CIP, CICL, grey iron, gray iron, grey cast iron, gray cast iron, spun iron",
+    CAST_IRON: (
+        "CI, CIP, CAS, CICL, grey iron, gray iron, grey cast iron, gray cast iron, spun iron, pit cast iron"
+    ),
     DUCTILE_IRON: "DI, DIP, DICL, DCI, DCIP, ductile, ductile cast iron",
     STEEL: "ST, STL, SP, MS, MSCL, mild steel, carbon steel",
     f"{WELDED} {STEEL}": "WS, WSP, steel welded, arc welded steel",
     f"{RIVETED} {STEEL}": "steel riveted",
     ASBESTOS_CEMENT: "AC, ACP, asbestos, asbestos concrete, transite",
-    CONCRETE: "CONC, RC, RCP, RCCP, PCCP, CCP, reinforced concrete, prestressed concrete",
-    PVC: "uPVC, PVC-U, mPVC, PVC-M, oPVC, PVC-O, polyvinyl chloride",
-    PE: "HDPE, MDPE, LDPE, PE80, PE100, polyethylene, high density polyethylene",
+    CONCRETE: "CONC, RC, RCP, RCCP, PCCP, CCP, PSC, reinforced concrete, prestressed concrete",
+    PVC: "uPVC, PVC-U, mPVC, PVC-M, oPVC, PVC-O, C900, C905, polyvinyl chloride",
+    PE: "HDPE, MDPE, LDPE, HPPE, PEHD, PEAD, PE80, PE100, polyethylene, high density polyethylene",
     # No model has a factor for these.
     "copper": "CU",
     "galvanised iron": "GI, GALV, galvanized iron, galvanised steel, galvanized steel",
     "GRP": "FRP, fibreglass, fiberglass",
-    "": "unknown, UNK",
+    "": _UNKNOWN,
 }
 _JOINT_SPELLINGS = {
     WELDED: "weld, arc welded, lap welded",
     GASKET: "rubber gasket, gasketed, rubber ring, push-on",
     RIVETED: "rivet",
     CEMENT: "cemented, lead, caulked",
-    "": "unknown, UNK",
+    "": _UNKNOWN,
 }
 
 

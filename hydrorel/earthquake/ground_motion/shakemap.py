@@ -43,6 +43,7 @@ class Grid:
     north: float
     fields: dict[str, Floats]  # rows from north to south, columns from west to east
     units: dict[str, str]
+    magnitude: float  # NaN if it states none
 
     def covers(self, lon_lat: Floats) -> Flags:
         across, down = self._shares(lon_lat)
@@ -137,7 +138,9 @@ def _parse(name: str, root: ElementTree.Element) -> Grid:
         filter(None, [event.get("event_description"), event.get("magnitude") and f"M {event['magnitude']}"])
     )
     units = {field["name"].upper(): field.get("units", "").strip().lower() for field in listed}
-    return Grid(name, title, west, east, south, north, fields, units)
+    return Grid(
+        name, title, west, east, south, north, fields, units, _number_or_nan(event.get("magnitude", ""))
+    )
 
 
 def _rows(text: bytes, width: int) -> Floats:

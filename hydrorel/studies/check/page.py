@@ -7,10 +7,11 @@ from hydrorel.report.content import layers
 from hydrorel.report.content import pipes as about_pipes
 from hydrorel.report.content.layers import CALM, DARK, graded, layer, marked
 from hydrorel.report.content.network import length_fact, of_demand, short_node_table
-from hydrorel.report.content.parts import Content, Fact
-from hydrorel.report.content.records import Records, flow_column
+from hydrorel.report.content.parts import Column, Content, Fact, Table
+from hydrorel.report.content.records import NONE, Records, column, flow_column
 from hydrorel.report.subject import Subject
-from hydrorel.report.text import count, percent
+from hydrorel.report.text import Document, count, percent
+from hydrorel.studies.check.lengths import km_by_decade
 
 
 def check_page(subject: Subject) -> Content:
@@ -47,5 +48,24 @@ def check_page(subject: Subject) -> Content:
             "pipe": about_pipes.sizes(network),
             "node": [flow_column("Demand", network.demand_m3s, network.units, text.consumption)],
         },
-        tables=[short_node_table(nodes, network.units, "Nodes short of pressure")],
+        tables=[
+            short_node_table(nodes, network.units, "Nodes short of pressure"),
+            *_register_tables(document),
+        ],
     )
+
+
+def _register_tables(document: Document) -> list[Table]:
+    tables = []
+    if document["materials"]:
+        materials, km = km_by_decade(document)
+        lengths = np.array([[each or np.nan for each in row] for row in km.values()])
+        columns = [Column("Laid in", list(km)), *map(column, materials, lengths.T)]
+        tables.append(Table("Km of pipe by material and decade", "", columns, range(len(km)), whole=True))
+    for key, title in (
+        ("unmatched_rows", "Rows of the table that the model lacks"),
+        ("unmatched_pipes", "Pipes of the model that the table lacks"),
+    ):
+        if ids := document[key]:
+            tables.append(Table(title, "", [Column("ID", [each or NONE for each in ids])], range(len(ids))))
+    return tables

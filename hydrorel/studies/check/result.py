@@ -13,7 +13,11 @@ from hydrorel.studies.common.result import NetworkResult
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CheckResult(NetworkResult):
-    """A model's size and state. `serviceability` is None if there is no demand or no solution."""
+    """A model's size and state. `serviceability` is None if there is no demand or no solution.
+
+    `materials` has the pipes and their length by material and decade. With a pipe table, `unmatched_rows` has
+    its IDs that the model lacks, and `unmatched_pipes` the model's that it lacks.
+    """
 
     pipes: int
     junctions: int
@@ -32,6 +36,9 @@ class CheckResult(NetworkResult):
     demand_m3s: float
     serviceability: float | None
     short_nodes: pd.DataFrame
+    materials: pd.DataFrame
+    unmatched_rows: list[str] | None
+    unmatched_pipes: list[str] | None
 
     def __str__(self) -> str:
         return check_summary(self.to_dict(), self._network.units)

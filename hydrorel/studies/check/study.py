@@ -4,7 +4,6 @@ from typing import Unpack
 
 import numpy as np
 
-from hydrorel.earthquake.pipe_table import read_pipe_table
 from hydrorel.epanet import codes
 from hydrorel.errors import SolveError
 from hydrorel.hydraulics.settings import no_demand_message, settings_as_asked
@@ -15,6 +14,7 @@ from hydrorel.network.model import Network
 from hydrorel.network.reading.reader import read_as_asked
 from hydrorel.options.types import Model
 from hydrorel.studies.check.options import CHECK, CheckOptions
+from hydrorel.studies.check.register import check_register
 from hydrorel.studies.check.result import CheckResult
 from hydrorel.studies.common.intact_network import node_table, solve_baseline
 from hydrorel.studies.common.request import Request
@@ -28,7 +28,7 @@ def check(model: Model, **options: Unpack[CheckOptions]) -> CheckResult:
     request = Request.of(CHECK, options, model=model)
     check_out(CheckResult, request)
     network = read_as_asked(model, options)
-    table = read_pipe_table(options["pipes"], network)
+    register = check_register(network, options)
     serviceability, short_nodes = None, by_id("node", (), {})
     assumptions, warnings = [], list(network.warnings)
     if network.total_demand_m3s == 0:
@@ -48,8 +48,8 @@ def check(model: Model, **options: Unpack[CheckOptions]) -> CheckResult:
     drawing = Drawing.of(network)
     result = CheckResult(
         model=network.name,
-        assumptions=assumptions,
-        warnings=[*warnings, *table.warnings],
+        assumptions=[*assumptions, *register.notes.assumptions],
+        warnings=[*warnings, *register.notes.warnings],
         pipes=len(network.pipe_ids),
         junctions=len(network.junction_ids),
         reservoirs=int(np.sum(network.node_types == codes.RESERVOIR)),
@@ -67,6 +67,9 @@ def check(model: Model, **options: Unpack[CheckOptions]) -> CheckResult:
         demand_m3s=network.total_demand_m3s,
         serviceability=serviceability,
         short_nodes=short_nodes,
+        materials=register.materials,
+        unmatched_rows=register.unmatched_rows,
+        unmatched_pipes=register.unmatched_pipes,
         _request=request,
         _network=network,
     )

@@ -5,6 +5,8 @@ import pandas as pd
 
 from hydrorel.arrays import Floats
 from hydrorel.earthquake.damage import Damage
+from hydrorel.earthquake.notes import Notes
+from hydrorel.earthquake.pipe_fragility import pipe_materials
 from hydrorel.hydraulics.damage import BREAK, FAILED, LEAK
 from hydrorel.network.model import Network
 from hydrorel.studies.common.result import by_id
@@ -13,6 +15,8 @@ from hydrorel.studies.common.result import by_id
 def pipe_hazard(network: Network, damage: Damage) -> pd.DataFrame:
     count, (shaking, deformation) = len(network.pipe_ids), damage.mean_rates_per_km
     probabilities = damage.worst[:count]
+    materials = pipe_materials(network, damage.table, np.ones(count, bool), Notes())
+    p_ground_failure, pgd_cm = damage.ground_failure
     columns = {
         "length_m": network.length_m,
         **{name: values[:count] for name, values in _motion(damage).items()},
@@ -20,6 +24,9 @@ def pipe_hazard(network: Network, damage: Damage) -> pd.DataFrame:
         "deformation_rate_per_km": np.where(np.isnan(shaking), np.nan, deformation),
         "p_leak": probabilities[:, LEAK],
         "p_break": probabilities[:, BREAK],
+        "material": [material or None for material, _ in materials],
+        "p_ground_failure": p_ground_failure,
+        "pgd_cm": pgd_cm,
     }
     return by_id("pipe", network.pipe_ids, columns)
 

@@ -2,9 +2,10 @@
 
 from hydrorel.report.content import pipes as about_pipes
 from hydrorel.report.content.estimates import INPUTS
-from hydrorel.report.content.layers import graded, layer
+from hydrorel.report.content.layers import as_percent, graded, layer
 from hydrorel.report.content.network import length_fact
-from hydrorel.report.content.parts import Content, Fact
+from hydrorel.report.content.parts import Column, Content, Fact
+from hydrorel.report.content.records import NONE
 from hydrorel.report.subject import Subject
 from hydrorel.report.text import count, number
 
@@ -19,9 +20,21 @@ _SHAKING = {
 def hazard_page(subject: Subject) -> Content:
     document, pipes = subject.document, about_pipes.pipes_of(subject)
     leaks, breaks, repairs = (number(document[f"expected_{kind}"]) for kind in ("leaks", "breaks", "repairs"))
+    materials = [row["material"] or NONE for row in pipes.rows]
+    ground_columns, ground_layers = [], []
+    if pipes.has("p_ground_failure"):
+        ground_columns = [
+            pipes.chances("Ground fails", "p_ground_failure"),
+            pipes.numbers("and moves, cm", "pgd_cm"),
+        ]
+        shades = graded(pipes["p_ground_failure"], as_percent)
+        note = "The chance that the ground fails at a place along the pipe."
+        ground_layers = [layer("ground_failure", "Ground failure", "pipe", shades, note)]
     columns = [
+        *([Column("Material", materials)] if pipes.has("material") else []),
         *about_pipes.sizes(subject.network),
         *(pipes.numbers(title, key) for key, title in _SHAKING.items() if pipes.has(key)),
+        *ground_columns,
         *about_pipes.damage_chances(pipes),
     ]
     return Content(
@@ -39,6 +52,7 @@ def hazard_page(subject: Subject) -> Content:
             about_pipes.failure_layer(pipes),
             layer("repair_rate", "Repairs per km", "pipe", graded(pipes["repair_rate_per_km"])),
             layer("pgv", "Peak ground velocity, cm/s", "pipe", graded(pipes["pgv_cms"]), "The median."),
+            *ground_layers,
         ],
         details={"pipe": columns},
         tables=[about_pipes.likeliest_to_fail(pipes, columns), about_pipes.facility_table(subject)],

@@ -24,6 +24,7 @@ def _pipes(document: Document, units: Units) -> list[str]:
         "distance_km": "km away",
         "pgv_cms": "PGV, cm/s",
         "pga_g": "PGA, g",
+        "pgd_cm": "PGD, cm",
         "repair_rate_per_km": "repairs/km",
     }
     shown = [key for key in titles if any(pipe[key] is not None for _, pipe in pipes[:_PIPES_SHOWN])]

@@ -39,7 +39,8 @@ _CAUSES = {"p_leak", "p_break", "repair_rate_per_km", "pgv_cms", "pga_g", "pgd_c
 
 def options_given(scenario: Scenario) -> list[str]:
     """The damage options but for the pipe table, which may hold capacities alone, and the map's system."""
-    return [name for name in vars(scenario) if name not in ("pipes", "crs") and scenario.given(name)]
+    others = ("pipes", "crs", *vars(scenario.register))
+    return [name for name in vars(scenario) if name not in others and scenario.given(name)]
 
 
 def screen_earthquake(
@@ -123,4 +124,5 @@ def is_earthquake(scenario: Scenario, network: Network) -> bool:
     """Whether the damage options or the pipe table give any cause of damage."""
     if options_given(scenario):
         return True
-    return not _CAUSES.isdisjoint(read_pipe_table(scenario.pipes, network).filled_damage_columns)
+    table = read_pipe_table(scenario.pipes, network, scenario.register)
+    return not _CAUSES.isdisjoint(table.filled_damage_columns)

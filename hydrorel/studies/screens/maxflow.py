@@ -56,7 +56,7 @@ def maxflow(model: Model, **options: Unpack[MaxflowOptions]) -> CoverageResult |
         elements = options["elements"] or usual(MaxflowOptions, "elements")
         samples = samples or int(usual(MaxflowOptions, "samples"))
         curve = CurveOptions(options["broken"], options["fractions"], elements, samples, options["seed"])
-        pipes = read_pipe_table(scenario.pipes, network)
+        pipes = read_pipe_table(scenario.pipes, network, scenario.register)
         result = coverage_curve(
             request, network, settings, curve, pipes, nodes, computing=computing, progress=options["progress"]
         )

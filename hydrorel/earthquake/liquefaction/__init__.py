@@ -1,0 +1,1 @@
+"""Ground failure, from a map of susceptibility."""
