@@ -59,7 +59,8 @@ def negative_pressure(probability: float | None, start: str = "In") -> list[str]
         return []
     return [
         f"{start} {chance(probability)} of outcomes, some of the water delivered passes a junction under "
-        "negative pressure. A real pipe may draw air there, and deliver less: see --negative-pressure."
+        "negative pressure. A real pipe may draw air there, and deliver less. To see by how much, run "
+        "again with --negative-pressure remove."
     ]
 
 

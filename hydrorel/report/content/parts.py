@@ -90,6 +90,16 @@ class Fact:
 
 
 @dataclass(frozen=True)
+class Brief:
+    """A first screen for a reader who has never seen the tool."""
+
+    answer: str
+    facts: Sequence[Fact]
+    lines: Mapping[str, str]  # what the figures rest on, by label
+    tables: Sequence[Table] = ()  # that stand above the map
+
+
+@dataclass(frozen=True)
 class Content:
     title: str
     answer: str
@@ -102,3 +112,5 @@ class Content:
     tables: Sequence[Table] = ()
     method: str = ""
     main_plot: str = "map"
+    # With one, the answer, the caveat, the facts and the warnings in full move below the map.
+    brief: Brief | None = None

@@ -14,6 +14,7 @@ from markupsafe import Markup, escape
 
 from hydrorel.network.inp_text import split_lines
 from hydrorel.report import repeat
+from hydrorel.report.content import plain
 from hydrorel.report.content.parts import Column
 from hydrorel.report.page.live_map import bokeh_script, map_data
 from hydrorel.report.page.pictures import chart_picture, map_picture
@@ -39,9 +40,14 @@ def as_html(subject: Subject, file_names: Sequence[str], manifest: str) -> bytes
             ],
         }
     command = repeat.command_line(subject.command, subject.arguments)
+    warnings = [*document["warnings"], *content.cautions]
+    plain_warnings, technical_warnings = plain.warnings(warnings, [document["model"], *subject.hashes])
     page = _template().render(
         content=content,
         document=document,
+        warnings=warnings,
+        plain_warnings=plain_warnings,
+        technical_warnings=technical_warnings,
         name=PurePath(document["model"]).name,
         model_title=_title(subject.network.text) if subject.water else "",
         charts=[(chart, chart_picture(chart)) for chart in content.charts],

@@ -52,5 +52,6 @@ def siphon_warnings(settings: HydraulicSettings, probability: float) -> list[str
         return []
     return [
         f"In about {probability:.0%} of outcomes some delivery relies on negative pressure, where a damaged "
-        "pipe would draw air. --negative-pressure remove lets no water pass there."
+        "pipe would draw air. So the figures may be too good. --negative-pressure remove lets no water pass "
+        "there."
     ]

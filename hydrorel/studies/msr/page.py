@@ -12,9 +12,14 @@ from hydrorel.report.content.parts import Column, Content, Fact, Layer, Table
 from hydrorel.report.content.records import Records, chance, column
 from hydrorel.report.subject import Subject
 from hydrorel.report.text import Document, is_biased, percent
+from hydrorel.studies.msr.brief import service_brief
 
 _SHARE_OF_LOSS = 1e-4
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def msr_page(subject: Subject) -> Content:
+    return replace(service_page(subject), brief=service_brief(subject))
 
 
 def service_page(subject: Subject) -> Content:
@@ -32,12 +37,13 @@ def service_page(subject: Subject) -> Content:
         ),
     ]
     of_nodes = node_columns(nodes, units)
+    warned = any("relies on negative pressure" in warning for warning in document["warnings"])
     return Content(
         title="Water service after an earthquake",
         answer=estimates.expectation(document, f"{about_pipes.after_earthquake(subject)}, the network"),
         caveat=estimates.caveat(document["states_sampled"] > 0, is_biased(document)),
         facts=_facts(subject, pipes, nodes),
-        cautions=estimates.negative_pressure(document.get("negative_pressure_probability")),
+        cautions=[] if warned else estimates.negative_pressure(document.get("negative_pressure_probability")),
         layers=[reliability_layer(document, nodes), about_pipes.failure_layer(pipes)],
         details={"pipe": pipe_columns, "node": of_nodes},
         charts=[estimates.exceedance(subject), estimates.convergence(document)],

@@ -56,6 +56,6 @@ class MsrResult(StoredResult, SolvedByEngine):
         return service_in_brief(document)
 
     def _page(self, subject: Subject) -> Content:
-        from hydrorel.studies.msr.page import service_page
+        from hydrorel.studies.msr.page import msr_page
 
-        return service_page(subject)
+        return msr_page(subject)
