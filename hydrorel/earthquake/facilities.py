@@ -15,6 +15,7 @@ from hydrorel.network.model import Network
 from hydrorel.network.outages import Outage
 from hydrorel.options.command import usual
 from hydrorel.options.earthquake import DAMAGE_STATES, Facilities
+from hydrorel.options.headings import headed
 from hydrorel.tables.rows import Layout, Number, Row, Text, Word, read_rows
 
 OUTAGE_ASSUMPTION = (
@@ -75,7 +76,9 @@ def list_facilities(network: Network, scenario: Scenario, notes: Notes) -> list[
     rows: list[Row] = []
     if scenario.facilities is not None:
         ids = [*network.tanks, *network.pumps]
-        _, rows, warnings = read_rows(scenario.facilities, _LAYOUT, ids, network.encoding)
+        _, rows, warnings = read_rows(
+            scenario.facilities, headed(_LAYOUT, scenario.columns), ids, network.encoding
+        )
         notes.warnings.extend(warnings)
     listed = [_from_row(row, network, scenario) for row in rows]
     # A row that only groups some under a probability, as a power cut does, is one more cause of failure.

@@ -8,11 +8,12 @@ import numpy as np
 from hydrorel.arrays import Flags, Floats
 from hydrorel.earthquake.fragility import isoyama2000, materials
 from hydrorel.earthquake.notes import count_pipes, named, span
-from hydrorel.earthquake.register import MATERIAL, SUSCEPTIBILITY, Register
+from hydrorel.earthquake.register import MATERIAL, Register
 from hydrorel.earthquake.unit_costs import unit_costs
 from hydrorel.errors import InputError, some_of
 from hydrorel.network.model import Network
 from hydrorel.options.earthquake import MOST_DISTANCE_KM, MOST_PGV_CMS, MOST_REPAIRS_PER_KM, VS30_RANGE
+from hydrorel.options.headings import SHARED, headed
 from hydrorel.options.slips import LEAST_LIKELY_PGV_CMS, MOST_LIKELY_DISTANCE_KM
 from hydrorel.tables.cells import Table
 from hydrorel.tables.money import Money
@@ -111,24 +112,24 @@ class PipeTable:
 
 
 def read_pipe_table(table: "Table | None", network: Network, register: Register = _AS_OURS) -> PipeTable:
-    register.check_columns((*_LAYOUT.names, SUSCEPTIBILITY))
     size, kinds = len(network.pipe_ids), _LAYOUT.columns
     numbers = {column: np.full(size, np.nan) for column in kinds if isinstance(kinds[column], Number)}
     words = {column: [""] * size for column in kinds if column not in numbers}
     read = PipeTable("", numbers, words, [], material_codes=register.material, listed=np.zeros(size, bool))
     if table is not None:
         read = _filled(read, table, network, register)
-    elif idle := [ours for ours in register.headings if ours != SUSCEPTIBILITY]:
+    elif idle := [ours for ours in register.headings if ours in _LAYOUT.names and ours not in SHARED]:
         read.warnings.append(f"Without --pipes, --columns has no effect on {some_of(idle)}.")
-    return read if register.unit_costs is None else _with_unit_costs(read, register.unit_costs, network)
+    return read if register.unit_costs is None else _with_unit_costs(read, register, network)
 
 
 def _filled(empty: PipeTable, table: Table, network: Network, register: Register) -> PipeTable:
-    headings = {ours: theirs for ours, theirs in register.headings.items() if ours in _LAYOUT.names}
-    layout = replace(
-        _LAYOUT, columns={**_LAYOUT.columns, "material": empty.material_codes}, headings=headings
+    layout = headed(
+        replace(_LAYOUT, columns={**_LAYOUT.columns, "material": empty.material_codes}), register.columns
     )
-    if headings:
+    # A misspelt pga_g=PGA must not pass for another table's, and leave every pipe with other motion.
+    layout = replace(layout, shared=("pipe",))
+    if layout.headings:
         layout = replace(layout, telltales={w: c for w, c in layout.telltales.items() if w not in _UPKEEP})
     remedy = "If the model is meant to lack it, as an abandoned pipe, give --skip-unmatched."
     matching = Matching(network.pipe_index, register.skip_unmatched, remedy)
@@ -150,9 +151,9 @@ def _filled(empty: PipeTable, table: Table, network: Network, register: Register
     return replace(read, warnings=[*rows.warnings, *skipped, *_slips(rows.name, read.numbers)])
 
 
-def _with_unit_costs(read: PipeTable, table: Table, network: Network) -> PipeTable:
+def _with_unit_costs(read: PipeTable, register: Register, network: Network) -> PipeTable:
     lacking = ~read.given("cost")
-    unit = unit_costs(table, network, lacking)
+    unit = unit_costs(register, network, lacking)
     if not lacking.any():
         idle = f"{read.name} gives every pipe a cost, so --unit-costs has no effect."
         return replace(read, warnings=[*read.warnings, idle])

@@ -1,13 +1,14 @@
 """How a utility's own register is read: its headings, its codes, and what it leaves out."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
 from hydrorel.earthquake.fragility.materials import MATERIALS
-from hydrorel.errors import InputError, closest
-from hydrorel.options.earthquake import COLUMNS, MATERIAL_CODES
-from hydrorel.tables.cells import Table, column_name
+from hydrorel.errors import InputError
+from hydrorel.options.earthquake import MATERIAL_CODES
+from hydrorel.options.headings import headings_of
+from hydrorel.tables.cells import Table
 from hydrorel.tables.rows import Word
 
 MATERIAL = Word(MATERIALS, optional_ending="pipe")
@@ -30,18 +31,7 @@ class Register:
 
     @property
     def headings(self) -> dict[str, str]:
-        """By our name for the column. One that is to be left out has ""."""
-        pairs = COLUMNS.pairs("columns", self.columns)
-        return {column_name(ours): "" if theirs == "none" else theirs for ours, theirs in pairs.items()}
-
-    def check_columns(self, known: Collection[str]) -> None:
-        for ours, theirs in COLUMNS.pairs("columns", self.columns).items():
-            if column_name(ours) in known:
-                continue
-            hint = f" Did you mean {match!r}?" if (match := closest(ours, known)) else ""
-            if column_name(theirs) in known:
-                hint = f" Our name comes first, as in {column_name(theirs)}={ours}."
-            raise InputError(f"--columns: {ours!r} is not ours.{hint} The columns are {', '.join(known)}.")
+        return headings_of(self.columns)
 
     @property
     def material(self) -> Word:

@@ -28,7 +28,6 @@ _NEEDS = {
     "shakemap_uncertainty": ("shakemap",),
     "map_scale": ("epicenter", "scatter"),
     "groundwater_depth": ("liquefaction",),
-    "columns": ("pipes", "liquefaction"),
     "skip_unmatched": ("pipes",),
     "out_of_service": ("facilities", "tank_type", "pump_type"),
 }

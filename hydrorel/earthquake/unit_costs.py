@@ -1,18 +1,21 @@
 """Each pipe's cost, from a cost per metre by diameter."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
 
 from hydrorel.arrays import Flags, Floats
 from hydrorel.earthquake.notes import count_pipes, named, span
+from hydrorel.earthquake.register import Register
 from hydrorel.errors import InputError
 from hydrorel.network.model import Network
-from hydrorel.tables.cells import Table
+from hydrorel.options.headings import headed
 from hydrorel.tables.money import Money
 from hydrorel.tables.rows import Layout, Number, gather_rows
 
 _DIAMETER = Number(10, 10_000)
+_ABOUT_SIZE = re.compile(r"^DN ?| ?mm$", re.IGNORECASE)
 _LAYOUT = Layout(
     key="diameter_mm",
     columns={"cost_per_m": Money()},
@@ -35,11 +38,12 @@ class UnitCosts:
     warnings: list[str]
 
 
-def unit_costs(table: Table, network: Network, wanted: Flags) -> UnitCosts:
-    rows = gather_rows(table, _LAYOUT, (), network.encoding)
+def unit_costs(register: Register, network: Network, wanted: Flags) -> UnitCosts:
+    assert register.unit_costs is not None
+    rows = gather_rows(register.unit_costs, headed(_LAYOUT, register.columns), (), network.encoding)
     per_m: dict[float, float] = {}
     for number, row in rows.by_number.items():
-        if (size := _DIAMETER.find(row.key)) is None:
+        if (size := _DIAMETER.find(_ABOUT_SIZE.sub("", row.key))) is None:
             rows.problems.of_cell(number, "diameter_mm", _DIAMETER, row.key, required=True)
         elif (cost := row.numbers.get("cost_per_m")) is not None and per_m.setdefault(size, cost) != cost:
             rows.problems.of_row("Diameters with two costs", number, f"{size:g} mm has another cost too.")

@@ -7,7 +7,9 @@ import numpy as np
 
 from hydrorel.arrays import Floats
 from hydrorel.network.model import Network
+from hydrorel.options.headings import headed
 from hydrorel.tables.cells import Table, column_name, read_sheets
+from hydrorel.tables.header import headings_sought
 from hydrorel.tables.rows import Layout, Number, Text, read_rows
 
 _LAYOUT = Layout(
@@ -35,9 +37,10 @@ class NodeTable:
         return [*["region"] * any(self.regions), *numbers, *(f"supply_m3s_{c}" for c in self.supply_cases)]
 
 
-def read_node_table(table: "Table | None", network: Network) -> NodeTable:
-    size, cases = len(network.node_ids), {} if table is None else _supply_cases(table, network)
-    layout = replace(_LAYOUT, columns={**_LAYOUT.columns, **dict.fromkeys(cases, Number())})
+def read_node_table(table: "Table | None", network: Network, columns: object = None) -> NodeTable:
+    layout = headed(_LAYOUT, columns)
+    size, cases = len(network.node_ids), {} if table is None else _supply_cases(table, network, layout)
+    layout = replace(layout, columns={**layout.columns, **dict.fromkeys(cases, Number())})
     kinds = layout.columns
     numbers = {column: np.full(size, np.nan) for column in kinds if isinstance(kinds[column], Number)}
     regions = [""] * size
@@ -53,11 +56,11 @@ def read_node_table(table: "Table | None", network: Network) -> NodeTable:
     return NodeTable(name, numbers, regions, supplies, warnings)
 
 
-def _supply_cases(table: Table, network: Network) -> dict[str, str]:
+def _supply_cases(table: Table, network: Network, layout: Layout) -> dict[str, str]:
     """The name of each column that is a supply case, and the case's own."""
-    headings = (_LAYOUT.key, *_LAYOUT.columns)
+    headings, key = headings_sought(layout), column_name((layout.headings or {}).get(layout.key, layout.key))
     for sheet in read_sheets(table, headings, network.node_ids, network.encoding):
         header = list(map(column_name, sheet.rows[sheet.header_place(headings)][1])) if sheet.rows else []
-        if _LAYOUT.key in header:
+        if key in header or layout.key in header:
             return {match[0]: match[1] for match in map(_SUPPLY_CASE.fullmatch, header) if match}
     return {}

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Generic
 
 from typing_extensions import TypedDict
 
+from hydrorel.options.headings import COLUMNS
 from hydrorel.options.kinds import Choice, File, Number, Option, Pair, Switch
 from hydrorel.options.mappings import Pairs
 from hydrorel.options.types import FilePath, Several, Table
@@ -16,7 +17,6 @@ MOST_PGV_CMS, MOST_DISTANCE_KM, MOST_REPAIRS_PER_KM, VS30_RANGE = 1000, 20_000, 
 _TANK_TYPES = ("concrete-anchored", "concrete-unanchored", "steel-anchored", "steel-unanchored")
 _PUMP_TYPES = ("small-anchored", "small-unanchored", "large-anchored", "large-unanchored")
 DAMAGE_STATES = ("slight", "moderate", "extensive", "complete")
-COLUMNS = Pairs("OURS=YOURS", "Your headings for our columns, as pipe=ASSET_ID,material=MAT.")
 MATERIAL_CODES = Pairs(
     "CODE=MATERIAL", "What your own codes are, as SPUN=cast-iron,PL=PE.", theirs_first=True
 )

@@ -11,6 +11,7 @@ from scipy.sparse.csgraph import connected_components
 from hydrorel.arrays import Flags, Ints
 from hydrorel.errors import InputError, closest
 from hydrorel.network.model import Network
+from hydrorel.options.headings import headed
 from hydrorel.tables.cells import Table
 from hydrorel.tables.rows import Layout, Text, read_rows
 
@@ -81,9 +82,9 @@ def place_valves(network: Network, rule: str) -> Flags:
     return valves
 
 
-def read_valves(table: Table, network: Network) -> tuple[str, Flags, list[str]]:
+def read_valves(table: Table, network: Network, columns: object = None) -> tuple[str, Flags, list[str]]:
     """The table's name, its valves and any warnings."""
-    name, rows, warnings = read_rows(table, _LAYOUT, network.link_ids, network.encoding)
+    name, rows, warnings = read_rows(table, headed(_LAYOUT, columns), network.link_ids, network.encoding)
     places, valves = (
         {link: place for place, link in enumerate(network.link_ids)},
         np.zeros((2, len(network.link_ids)), bool),

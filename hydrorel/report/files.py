@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from hydrorel.errors import InputError
 from hydrorel.tables.files import LARGEST_FILE_MB
+from hydrorel.tables.gis_files import files_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,7 +32,7 @@ def check_writable(paths: Iterable[Path], inputs: Iterable[object] = (), ours: C
 
     A file may be replaced if it is empty, is named in `ours`, or is as `write_files` left it.
     """
-    read = [Path(given) for given in inputs if isinstance(given, str | os.PathLike)]
+    read = [file for given in inputs if isinstance(given, str | os.PathLike) for file in files_of(given)]
     for path in paths:
         try:
             if path.is_dir():

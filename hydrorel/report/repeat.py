@@ -18,6 +18,7 @@ import pandas as pd
 from hydrorel.errors import flag
 from hydrorel.options.units import Given
 from hydrorel.tables.files import LARGEST_FILE_MB
+from hydrorel.tables.gis_files import files_of
 
 _SEVERAL = (list, tuple, set, range, np.ndarray, pd.Index, pd.Series)
 _POSITIONAL = ("model", "net", "trips")
@@ -31,10 +32,12 @@ def input_hashes(arguments: Mapping[str, Any]) -> dict[str, str]:
     hashes = {}
     for value in _effective(arguments).values():
         parts = list(value.values()) if isinstance(value, Mapping) else _several(value)
-        for path in (os.fspath(part) for part in parts if isinstance(part, str | os.PathLike)):
+        for source in (os.fspath(part) for part in parts if isinstance(part, str | os.PathLike)):
             with contextlib.suppress(OSError, ValueError):
-                if Path(path).is_file() and Path(path).stat().st_size <= LARGEST_FILE_MB * 10**6:
-                    hashes[path] = hashlib.sha256(Path(path).read_bytes()).hexdigest()
+                for path in files_of(source):
+                    if path.is_file() and path.stat().st_size <= LARGEST_FILE_MB * 10**6:
+                        name = source if path == Path(source) else os.fspath(path)
+                        hashes[name] = hashlib.sha256(path.read_bytes()).hexdigest()
     return hashes
 
 

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from hydrorel.errors import InputError, closest, some_of
 from hydrorel.tables.kinds import Number
@@ -35,12 +35,13 @@ def headings_sought(layout: Layout) -> tuple[str, ...]:
 def match_header(sheet: Sheet, layout: Layout, ids: Collection[str], problems: Problems) -> Header:
     row = sheet.header_place(headings_sought(layout))
     header, warnings = sheet.rows[row][1], list[str]()
+    layout = _without_others_headings(sheet, header, layout)
     names = _names(sheet, header, layout, warnings)
     mapped = _map_names(sheet, header, layout, names, problems, warnings)
     for column in (layout.key, *layout.required):
         if column not in names:
             if column in (layout.headings or {}):
-                problems.raise_any()
+                problems.raise_any()  # for a heading that it lacks; one that is "none" goes on
             raise InputError(_lacks(sheet, header, layout, names, column, ids))
     missing = [column for column in layout.columns if column not in names and column not in mapped]
     places, unused = {}, []
@@ -62,6 +63,22 @@ def match_header(sheet: Sheet, layout: Layout, ids: Collection[str], problems: P
     if unused:
         warnings.append(f"{sheet.name}: these columns are not used: {some_of(unused, 8)}.")
     return Header(row, header, places, warnings)
+
+
+def _without_others_headings(sheet: Sheet, header: Sequence[str], layout: Layout) -> Layout:
+    """So that pipe=ASSET_ID serves a register, and beside it a plan that hydrorel wrote."""
+    if not layout.headings:
+        return layout
+    needed = (layout.key, *layout.required)
+    kept = {
+        column: heading
+        for column, heading in layout.headings.items()
+        if column not in layout.shared
+        or not heading
+        or sheet.places_of(heading, header)
+        or (column in needed and not sheet.places_of(column, header))
+    }
+    return replace(layout, headings=kept)
 
 
 def _names(sheet: Sheet, header: Sequence[str], layout: Layout, warnings: list[str]) -> list[str]:

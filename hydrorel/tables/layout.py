@@ -1,6 +1,6 @@
 """The columns that a kind of table may have."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 from hydrorel.tables.kinds import Number, Text, Word
@@ -24,6 +24,8 @@ class Layout:
     hint: str = ""
     # The user's heading for a column, from --columns, or "" to leave it out. None if it has no such option.
     headings: Mapping[str, str] | None = None
+    # Columns that other tables have too, for which that heading may have been meant.
+    shared: Collection[str] = ()
 
     @property
     def names(self) -> tuple[str, ...]:

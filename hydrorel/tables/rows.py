@@ -90,8 +90,13 @@ def _choose_sheet(sheets: Sequence[Sheet], layout: Layout) -> tuple[Sheet, list[
         columns = ", ".join(map(repr, (key, *layout.required)))
         needs = f"headings such as {columns}" if layout.records else f"a column {key!r} and a row per {key}"
         raise InputError(f"{sheets[0].name} is empty. It needs {needs}.")
-    heading, sought = (layout.headings or {}).get(key, key), headings_sought(layout)
-    keyed = [s for s in filled if s.places_of(heading, s.rows[s.header_place(sought)][1])] or filled
+    sought = headings_sought(layout)
+    keyed = [
+        sheet
+        for heading in ((layout.headings or {}).get(key, key), key)
+        for sheet in filled
+        if sheet.places_of(heading, sheet.rows[sheet.header_place(sought)][1])
+    ] or filled
     other = "Only {} is read, not its other sheets. Choose another after a colon, as in FILE.xlsx:SHEET."
     return keyed[0], [other.format(keyed[0].name)] if len(filled) > 1 else []
 

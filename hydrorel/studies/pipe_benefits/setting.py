@@ -75,7 +75,9 @@ class Setting:
             assessed.sections.first, np.arange(shares.shape[1]) // (shares.shape[1] - 1), shares
         )
         self._solves_alone = int(np.count_nonzero(shares))
-        self._weights, self._target = node_weights(network, given["nodes"], given["node"], self.notes)
+        self._weights, self._target = node_weights(
+            network, given["nodes"], given["node"], self.notes, given["columns"]
+        )
         self.notes.warnings.extend(slip_warnings(given, "tolerance") + idle_option_warnings(given))
         self.table = assessed.table
         self.costs = assessed.table.value("cost", network.length_m / 1000)

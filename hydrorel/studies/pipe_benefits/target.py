@@ -18,7 +18,7 @@ from hydrorel.tables.rows import unused_columns
 
 
 def node_weights(
-    network: Network, nodes: "Table | None", node: str | None, notes: Notes
+    network: Network, nodes: "Table | None", node: str | None, notes: Notes, columns: object = None
 ) -> tuple[Floats, str]:
     """Each junction's weight, and the target in words."""
     weights = network.consumers.astype(float)
@@ -29,7 +29,7 @@ def node_weights(
         if not weights.any():
             raise InputError(f"The junction {str(node)!r} has no demand at this --time. Name one that has.")
         return weights, f"the demand of node {node}"
-    table = read_node_table(nodes, network)
+    table = read_node_table(nodes, network, columns)
     notes.warnings.extend(table.warnings)
     notes.warnings.extend(unused_columns(table.name, [c for c in table.filled_columns if c != "weight"]))
     given = ~np.isnan(table.numbers["weight"])

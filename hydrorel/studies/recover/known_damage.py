@@ -18,6 +18,7 @@ from hydrorel.network.model import Network
 from hydrorel.network.outages import Outage
 from hydrorel.options.command import declared_in, usual
 from hydrorel.options.earthquake import Earthquake
+from hydrorel.options.headings import headed
 from hydrorel.studies.common.ids import listed
 from hydrorel.studies.recover.options import KnownDamage
 from hydrorel.tables.rows import Layout, Word, read_rows
@@ -32,7 +33,7 @@ _KINDS = {
 }
 _LAYOUT = Layout(key="pipe", columns={"kind": Word(_KINDS)}, telltales={}, required=("kind",), records=True)
 # These say nothing of an earthquake.
-_FOR_BOTH = ("crs", "out_of_service")
+_FOR_BOTH = ("crs", "out_of_service", "columns")
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,8 @@ def read_known(
         for name in listed(options[option], set(network.link_ids))
     ]
     if options["observed"] is not None:
-        table, rows, warnings = read_rows(options["observed"], _LAYOUT, network.pipe_ids, network.encoding)
+        layout = headed(_LAYOUT, options["columns"])
+        table, rows, warnings = read_rows(options["observed"], layout, network.pipe_ids, network.encoding)
         if not rows:
             raise InputError(f"{table} lists no damage. Give it a row for each leak and break.")
         faults += [(row.resolve(network.pipe_index, row.key), row.words["kind"] == "break") for row in rows]

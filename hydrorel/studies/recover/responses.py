@@ -15,6 +15,7 @@ from hydrorel.earthquake.notes import Notes
 from hydrorel.errors import InputError, flag
 from hydrorel.network.model import Network
 from hydrorel.options.earthquake import DAMAGE_STATES
+from hydrorel.options.headings import headed
 from hydrorel.options.kinds import as_pair
 from hydrorel.recovery.crews import Practice, Response
 from hydrorel.recovery.segments import Segments, place_valves, read_valves
@@ -74,12 +75,17 @@ def practice_of(options: Mapping[str, Any]) -> Practice:
 
 
 def cases_of(
-    network: Network, lists: Mapping[str, list[Any]], practice: Practice, plan: Any, notes: Notes
+    network: Network,
+    lists: Mapping[str, list[Any]],
+    practice: Practice,
+    plan: Any,
+    notes: Notes,
+    columns: Any = None,
 ) -> list[Case]:
     usual = max(round(network.length_m.sum() / 1000 / KM_PER_CREW), 1)
     crews = [usual if each is None else int(each) for each in lists["crews"]]
-    valves = [_segments(network, each, place, notes) for place, each in enumerate(lists["valves"])]
-    order = _plan(network, plan, notes)
+    valves = [_segments(network, each, place, notes, columns) for place, each in enumerate(lists["valves"])]
+    order = _plan(network, plan, notes, columns)
     if any(crews):
         notes.assumptions.extend(_in_words(crews, practice))
     else:
@@ -90,7 +96,7 @@ def cases_of(
     ]
 
 
-def _segments(network: Network, valves: Any, place: int, notes: Notes) -> tuple[str, Segments]:
+def _segments(network: Network, valves: Any, place: int, notes: Notes, columns: Any) -> tuple[str, Segments]:
     if isinstance(valves, str) and valves.lower() in VALVE_RULES:
         name, placed = valves.lower(), place_valves(network, valves.lower())
         where = (
@@ -102,7 +108,7 @@ def _segments(network: Network, valves: Any, place: int, notes: Notes) -> tuple[
         return name, Segments.of(network, placed)
     if isinstance(valves, str | os.PathLike) and not os.path.lexists(valves):
         raise InputError(f"--valves must be n, n-1 or a table, and there is no file {os.fspath(valves)!r}.")
-    name, placed, warnings = read_valves(valves, network)
+    name, placed, warnings = read_valves(valves, network, columns)
     segments = Segments.of(network, placed)
     notes.warnings.extend(warnings)
     notes.assumptions.append(
@@ -111,10 +117,10 @@ def _segments(network: Network, valves: Any, place: int, notes: Notes) -> tuple[
     return f"table {place + 1}" if isinstance(valves, pd.DataFrame) else name, segments
 
 
-def _plan(network: Network, table: Any, notes: Notes) -> dict[int, int]:
+def _plan(network: Network, table: Any, notes: Notes, columns: Any) -> dict[int, int]:
     if table is None:
         return {}
-    name, rows, warnings = read_rows(table, _PLAN, network.pipe_ids, network.encoding)
+    name, rows, warnings = read_rows(table, headed(_PLAN, columns), network.pipe_ids, network.encoding)
     pipes = dict.fromkeys(row.resolve(network.pipe_index, row.key) for row in rows)
     if not pipes:
         raise InputError(f"{name} lists no pipe. Give it a row for each, in the order to mend them.")

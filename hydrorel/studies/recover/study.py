@@ -66,7 +66,7 @@ def recover(model: Model, **options: Unpack[RecoverOptions]) -> RecoverResult:
     check_out(RecoverResult, request, *lists["valves"])
 
     network, notes, about_crews = read_network(model, options["encoding"]), Notes(), Notes()
-    cases = cases_of(network, lists, practice, options["plan"], about_crews)
+    cases = cases_of(network, lists, practice, options["plan"], about_crews, options["columns"])
     setting = Setting(network, options, start_s, known, notes)
     fields = (
         _after_known_damage(setting, cases)

@@ -43,7 +43,7 @@ def maxflow(model: Model, **options: Unpack[MaxflowOptions]) -> CoverageResult |
         )
     computing = Computing(options)
     network = read_as_asked(model, options)
-    nodes = read_node_table(options["nodes"], network)
+    nodes = read_node_table(options["nodes"], network, options["columns"])
 
     result: CoverageResult | ScreenResult
     if of_curve or not (is_earthquake(scenario, network) or "p_fail" in nodes.filled_columns):

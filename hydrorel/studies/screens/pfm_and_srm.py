@@ -39,5 +39,5 @@ def _screen(request: Request) -> ScreenResult:
     plan, computing = sampling_plan(options), Computing(options)
     check_out(ScreenResult, request)
     network = read_as_asked(options["model"], options)
-    nodes = read_node_table(options["nodes"], network)
+    nodes = read_node_table(options["nodes"], network, options["columns"])
     return screen_earthquake(request, network, settings, scenario, nodes, plan, computing)
