@@ -24,6 +24,7 @@ class Header:
     row: int  # its place among the sheet's
     headings: Sequence[str]
     places: dict[str, int]  # of the columns that it has
+    unused: list[str]  # headings
     warnings: list[str]
 
 
@@ -62,7 +63,7 @@ def match_header(sheet: Sheet, layout: Layout, ids: Collection[str], problems: P
             unused.append(heading)
     if unused:
         warnings.append(f"{sheet.name}: these columns are not used: {some_of(unused, 8)}.")
-    return Header(row, header, places, warnings)
+    return Header(row, header, places, unused, warnings)
 
 
 def _without_others_headings(sheet: Sheet, header: Sequence[str], layout: Layout) -> Layout:

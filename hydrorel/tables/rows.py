@@ -203,8 +203,13 @@ def _read_cells(
                     marks.add(number, text, column in layout.large)
     if not any_value and not layout.records:
         problems.raise_any()
-        naming = "" if layout.headings is None else " --columns can name the headings that hold them."
-        raise InputError(f"{sheet.name} holds no values. Fill in one of {', '.join(layout.columns)}.{naming}")
+        remedy = f"Fill in one of {', '.join(layout.columns)}."
+        if layout.headings is not None and header.unused:
+            remedy = (
+                f"Say with --columns what its columns {some_of(list(map(repr, header.unused)), 20)} hold. "
+                f"Ours are {', '.join(layout.columns)}."
+            )
+        raise InputError(f"{sheet.name} holds no values that can be used. {remedy}")
 
     # Only in a text file are all numbers written one way. Elsewhere those that are no text get a point.
     currency, shown_by_money = "", set[str]()
