@@ -10,7 +10,9 @@ from hydrorel.errors import flag
 from hydrorel.options.kinds import Switch
 from hydrorel.studies.commands import COMMANDS
 
-PAGES = [Path(__file__).with_name(name) for name in ("reference.md", "screens.md", "roads.md")]
+PAGES = [
+    Path(__file__).with_name(name) for name in ("reference.md", "screens.md", "roads.md", "sensitivity.md")
+]
 _TABLE = re.compile(r"(<!-- options of (.*) -->\n)(?:\|.*\n)*")
 
 

@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     from hydrorel.studies.screens.maxflow import maxflow
     from hydrorel.studies.screens.pfm_and_srm import pfm, srm
     from hydrorel.studies.screens.result import ScreenResult
+    from hydrorel.studies.sensitivity.result import SensitivityResult
+    from hydrorel.studies.sensitivity.study import sensitivity
     from hydrorel.studies.solve.result import SolveResult
     from hydrorel.studies.solve.study import solve
     from hydrorel.studies.sweep.result import SweepResult
@@ -40,6 +42,7 @@ __all__ = [
     "RecoverResult",
     "RetrofitResult",
     "ScreenResult",
+    "SensitivityResult",
     "SolveError",
     "SolveResult",
     "SweepResult",
@@ -53,6 +56,7 @@ __all__ = [
     "recover",
     "retrofit",
     "roads",
+    "sensitivity",
     "solve",
     "srm",
     "sweep",
@@ -68,6 +72,7 @@ _STUDIES = {
     "RecoverResult": "recover.result",
     "RetrofitResult": "retrofit.result",
     "ScreenResult": "screens.result",
+    "SensitivityResult": "sensitivity.result",
     "SolveResult": "solve.study",
     "SweepResult": "sweep.result",
     "check": "check.study",
@@ -79,6 +84,7 @@ _STUDIES = {
     "rank": "rank.study",
     "recover": "recover.study",
     "retrofit": "retrofit.study",
+    "sensitivity": "sensitivity.study",
     "solve": "solve.study",
     "srm": "screens.pfm_and_srm",
     "sweep": "sweep.study",

@@ -23,6 +23,7 @@ import hydrorel
         ("docs/hazard.md", "models/twenty", "models/twenty_pipe.inp"),
         ("docs/decisions.md", "magnitude fragility", "sweep.png"),
         ("docs/recovery.md", "crews", "schedule.png"),
+        ("docs/sensitivity.md", "option", "tornado.png"),
         ("docs/tutorial.md", "", "plan/pipes.geojson"),
     ],
 )

@@ -14,7 +14,7 @@ import pytest
 from chain import Chain
 from common import shipped
 from distributed import Client, LocalCluster, get_task_stream
-from models import TWENTY
+from models import TOWN, TWENTY
 from road_models import VALLEY, VALLEY_FILES
 from toy_systems import study
 
@@ -47,6 +47,16 @@ def test_the_native_engine_gives_a_plain_runs_result(client):
     plain = hydrorel.msr(TWENTY, workers=1, **options)
     assert plain.audit.states == 32
     assert hydrorel.msr(TWENTY, scheduler=client, **options).to_dict() == plain.to_dict()
+
+
+def test_a_sensitivity_study_and_a_sweep_of_models_give_a_plain_runs_result(client):
+    options = {"tolerance": 0.02, "engine": "native"}
+    for twin, model, own in (
+        (hydrorel.sensitivity, TWENTY, {"magnitude": [7, 8], "time": [0, "any"], "hold": "all"}),
+        (hydrorel.sweep, [TWENTY, TOWN], {"magnitude": 7}),
+    ):
+        plain = twin(model, workers=1, **options, **own)
+        assert twin(model, scheduler=client, **options, **own).to_dict() == plain.to_dict()
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")

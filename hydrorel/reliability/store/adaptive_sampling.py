@@ -47,15 +47,22 @@ class _Source:
 
 
 def grow(
-    sample_set: SampleSet, cases: Sequence[tuple[Mixture, System]], plan: SamplingPlan, progress: Progress
+    sample_set: SampleSet,
+    cases: Sequence[tuple[Mixture, System]],
+    plan: SamplingPlan,
+    progress: Progress,
+    guess_from: tuple[Mixture, System] | None = None,
 ) -> tuple[SampleSet, list[Weighting]]:
-    """The case that is furthest from the tolerance draws next, and all cases use what it draws."""
+    """The case that is furthest from the tolerance draws next, and all cases use what it draws.
+
+    `guess_from` is an earlier case whose control variate these are to share.
+    """
     distinct: list[Mixture] = []
     for chances, _ in cases:
         if not any(map(chances.same_as, distinct)):
             distinct.append(chances)
             sample_set = sample_set.with_enumerated(_likeliest(chances, plan))
-    severity = cases[0][1].job.evaluator.severity()
+    severity = (guess_from or cases[0])[1].job.evaluator.severity()
     sources = [_Source(Target(chances, sample_set, severity, plan), []) for chances in distinct]
     owners = [next(s for s in sources if s.target.chances.same_as(chances)) for chances, _ in cases]
     for source, (_, system) in zip(owners, cases, strict=True):
@@ -65,7 +72,7 @@ def grow(
 
     growth = _Growth(sample_set, plan, progress)
     if any(source.target.probability for source in sources):
-        growth.learn_guess(sources[0], severity)
+        growth.learn_guess(*guess_from or (sources[0].target.chances, sources[0].systems[0]), severity)
     # New samples change every weight, so it ends only when one pass finds all cases served.
     while lacking := growth.lacking(sources):
         while lacking:
@@ -91,8 +98,8 @@ class _Growth:
         self._done = 0
         self.guess: Guess | None = None
 
-    def learn_guess(self, source: _Source, severity: Floats) -> None:
-        singles, system = likely_singles(source.target.chances.marginal, severity), source.systems[0]
+    def learn_guess(self, chances: Mixture, system: System, severity: Floats) -> None:
+        singles = likely_singles(chances.marginal, severity)
         performance = self._performance(system, singles, np.arange(len(singles)))
         self.guess = Guess.of(singles, performance / (system.job.reference[0] or 1), severity.shape)
 

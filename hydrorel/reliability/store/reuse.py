@@ -91,6 +91,36 @@ def prepare(questions: Sequence[Question], plan: SamplingPlan, progress: Progres
     return [replays[question] for question in questions]
 
 
+class BaseCase:
+    """One question, with which others are compared one at a time.
+
+    Each takes its samples, and draws more for itself alone if it needs them. So a hard one costs the rest
+    nothing, and no answer depends on which others are asked. The stores keep states, but no samples.
+    """
+
+    def __init__(self, question: Question, plan: SamplingPlan, progress: Progress) -> None:
+        self._question, self._plan, self._progress = question, plan, progress
+        self._samples, self._case = SampleSet.empty(len(question.chances.marginal)), self._as_case(question)
+        self.replay = question.alone(plan)
+        if self._case:
+            self._samples, (weighting,) = grow(self._samples, [self._case], plan, progress)
+            self.replay = functools.partial(weighting.analyse, question.evaluator, question.reference)
+
+    def prepare(self, question: Question) -> Replay:
+        """One of another family shares its random numbers, but cannot take its samples."""
+        alike, case = question.family == self._question.family, self._as_case(question)
+        if case is None:
+            return question.alone(self._plan, self._question.evaluator.severity() if alike else None)
+        samples = self._samples if alike else SampleSet.empty(len(question.chances.marginal))
+        _, (weighting,) = grow(samples, [case], self._plan, self._progress, self._case if alike else None)
+        return functools.partial(weighting.analyse, question.evaluator, question.reference)
+
+    def _as_case(self, question: Question) -> tuple[Mixture, System] | None:
+        if not (_can_reweigh(self._plan) and isinstance(question.chances, Mixture)):
+            return None
+        return question.chances, System(Job.watching(question.evaluator, question.reference), question.stored)
+
+
 def _can_reweigh(plan: SamplingPlan) -> bool:
     return plan.method == "hybrid" and plan.budget >= 2 * FEWEST_SAMPLES
 

@@ -11,6 +11,7 @@ from markupsafe import Markup
 from matplotlib.axes import Axes
 
 from hydrorel.report.content.parts import Chart, Layer
+from hydrorel.report.content.tornado import Tornado
 from hydrorel.report.plots import figure_of, new_axes
 from hydrorel.report.plots.charts import draw_chart
 from hydrorel.report.plots.maps import draw_map
@@ -25,7 +26,8 @@ _STYLE = {
 
 
 def chart_picture(chart: Chart) -> Markup:
-    return _picture((5.2, 3.5), lambda ax: draw_chart(ax, chart))
+    inches = (7.5, 1 + 0.27 * max(len(chart.bars), 4)) if isinstance(chart, Tornado) else (5.2, 3.5)
+    return _picture(inches, lambda ax: draw_chart(ax, chart))
 
 
 def map_picture(sketch: Sketch, layer: Layer, node_ids: Sequence[str]) -> Markup:

@@ -1,5 +1,6 @@
 """Drawing a chart on Matplotlib axes."""
 
+from dataclasses import replace
 from typing import Any
 
 import matplotlib.axis
@@ -7,13 +8,16 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
 from hydrorel.report.content.parts import MOST_SERIES, Axis, Chart, Series
-from hydrorel.report.text import printable
+from hydrorel.report.content.tornado import Tornado
+from hydrorel.report.text import percent, printable
 
 # Okabe and Ito's colours, which stay apart without full colour vision. The last is for what is only context.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#7a838c")
 _GRID = "#e3e7eb"
 _MARKERS = "osD^vP"
 _LONGEST_WORD = 32
+# Of a tornado: the least width of its bars' view, and the room for a letter of a label, as a share of that.
+_NARROWEST_VIEW, _LETTER_ROOM, _LONGEST_MARK = 1e-4, 0.028, 16
 
 
 def literal(text: str) -> str:
@@ -22,6 +26,9 @@ def literal(text: str) -> str:
 
 
 def draw_chart(ax: Axes, chart: Chart) -> None:
+    if isinstance(chart, Tornado):
+        _draw_tornado(ax, chart)
+        return
     entries = {literal(series.label): _draw_series(ax, series) for series in chart.series}
     entries.pop("", None)
     ax.set_xscale("log" if chart.x.log else "linear")
@@ -74,10 +81,58 @@ def _draw_series(ax: Axes, series: Series) -> Any:
     return ax.plot(x, y, **{"color": colour, "linewidth": 1.8, "markersize": 4.5, **looks[series.style]})[0]
 
 
-def _shortened(word: str) -> str:
-    return (
-        word if len(word) <= _LONGEST_WORD else f"{word[: _LONGEST_WORD // 2]}…{word[-_LONGEST_WORD // 2 :]}"
+def _draw_tornado(ax: Axes, chart: Tornado) -> None:
+    base = chart.baseline
+    ends = [(base, "")]
+    for row, bar in enumerate(chart.bars):
+        values = [mark.value for mark in bar.marks]
+        for side, colour, extreme in ((-1, _COLOURS[1], min), (1, _COLOURS[0], max)):
+            mark = extreme(bar.marks, key=lambda mark: mark.value)
+            if side * (mark.value - base) > 0 or (side, mark.value) == (1, base):
+                ax.barh(row, mark.value - base, left=base, height=0.65, color=colour, alpha=0.6)
+                ends.append((mark.value + side * mark.half_width, _shortened(mark.label, _LONGEST_MARK)))
+                look: dict[str, Any] = {
+                    "ha": "left" if side > 0 else "right",
+                    "va": "center",
+                    "size": "small",
+                }
+                ax.annotate(
+                    literal(ends[-1][1]), (ends[-1][0], row), (5 * side, 0), "data", "offset points", **look
+                )
+        widths = [mark.half_width for mark in bar.marks]
+        ax.errorbar(values, [row] * len(values), xerr=widths, fmt="o", color="black", markersize=2.5, lw=1)
+    ax.axvline(base, color="black", linewidth=0.8)
+    ax.annotate(
+        f"baseline {percent(base)}",
+        (base, 1),
+        (0, 3),
+        ax.get_xaxis_transform(),
+        "offset points",
+        ha="center",
+        size="small",
     )
+    letter = _LETTER_ROOM * max(max(ends)[0] - min(ends)[0], _NARROWEST_VIEW)
+    reaches = [
+        x + side * letter * (len(label) + 2)
+        for x, label in ends
+        for side in (-1, 1)
+        if side * (x - base) >= 0
+    ]
+    ax.set(xlim=(min(reaches), max(reaches)), ylim=(len(chart.bars) - 0.4, -0.6))
+    _label(ax.xaxis, chart.x)
+    # The labels need room beyond what a share can be.
+    ax.set_xticks(
+        [tick for tick in ax.get_xticks() if max(min(reaches), 0) <= round(tick, 9) <= min(max(reaches), 1)]
+    )
+    _label(ax.yaxis, replace(chart.y, label="", words=[bar.label for bar in chart.bars]))
+    ax.tick_params(axis="y", length=0, labelsize="small")
+    ax.spines[["top", "right", "left"]].set_visible(False)
+    ax.grid(axis="x", color=_GRID, linewidth=0.7)
+    ax.set_axisbelow(True)
+
+
+def _shortened(word: str, longest: int = _LONGEST_WORD) -> str:
+    return word if len(word) <= longest else f"{word[: longest // 2]}…{word[-longest // 2 :]}"
 
 
 def _label(drawn: matplotlib.axis.Axis, axis: Axis) -> None:

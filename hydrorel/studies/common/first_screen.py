@@ -121,6 +121,15 @@ def share_margins(standard_error: float, of: str = "the share delivered") -> lis
 
 
 def left_out(subject: Subject) -> str:
+    missing = not_counted(subject)
+    more = f" Not counted at all: {'; '.join(missing)}." if missing else ""
+    return (
+        "No margin here allows for errors in the network model, in the strength of the shaking or in how "
+        f"easily pipes break, which can be far larger.{more}"
+    )
+
+
+def not_counted(subject: Subject) -> list[str]:
     missing = []
     if (
         _lines(subject, "Ground motion: ")
@@ -134,11 +143,7 @@ def left_out(subject: Subject) -> str:
         missing.append("ground that liquefies or slides")
     if ONLY_PIPES_FAIL in subject.document["assumptions"]:
         missing.append("damage to tanks and pumps")
-    more = f" Not counted at all: {'; '.join(missing)}." if missing else ""
-    return (
-        "No margin here allows for errors in the network model, in the strength of the shaking or in how "
-        f"easily pipes break, which can be far larger.{more}"
-    )
+    return missing
 
 
 def _which_moment(subject: Subject) -> str:

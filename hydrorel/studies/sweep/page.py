@@ -1,30 +1,28 @@
 """The page of a sweep."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from hydrorel.arrays import Floats
 from hydrorel.report.content import estimates
 from hydrorel.report.content.parts import MOST_SERIES, Axis, Chart, Column, Content, Series, Table
 from hydrorel.report.content.records import Records, share_text
 from hydrorel.report.subject import Subject
-from hydrorel.report.text import Document, count, is_biased, percent
+from hydrorel.report.text import Document, count, is_biased, percent, points
 from hydrorel.studies.msr.page import reliability_layer
+from hydrorel.studies.sweep.brief import sweep_brief
+from hydrorel.studies.sweep.summary import is_reference, models
+from hydrorel.studies.sweep.words import are_numbers, title, with_unit, word
 
-_UNITS = {
-    "distance": "km",
-    "pgv": "cm/s",
-    "repair_rate": "per km",
-    "required_pressure": "m",
-    "vs30": "m/s",
-    "bedrock_depth": "km",
-    "map_scale": "m",
-    "time": "h",
-}
+_MODEL_DIFFERENCE = "model_difference", "model_difference_standard_error"
+_MOST_MODELS_NAMED = 3
 
 
-def sweep_page(subject: Subject) -> Content:
+def sweep_page(subject: Subject, on_map: Sequence[bool]) -> Content:
+    """`on_map` marks the cases whose nodes can be drawn on the map, which is the first model's."""
     document, network = subject.document, subject.network
     cases, names, table = document["cases"], document["parameters"], Records(document["table"])
     labels = [_label(case["parameters"], names) for case in cases]
@@ -35,36 +33,41 @@ def sweep_page(subject: Subject) -> Content:
     )
     layers, of_nodes = [], []
     for name, case in ends.items():
+        if not on_map[case]:
+            continue
         nodes = Records.by_id(cases[case]["nodes"], network.junction_ids)
         drawn = reliability_layer(cases[case], nodes)
         note = f"{drawn.note} With {labels[case]}."
+        if not is_reference(document, case) and models(document):
+            note += f" The map is that of {models(document)[0]}."
         layers.append(replace(drawn, name=name, title=f"Node reliability, {name} case", note=note))
         of_nodes.append(
             nodes.shares(f"Reliability, {name} case", "reliability", "reliability_standard_error")
         )
     varied = [_parameter_column(name, [case["parameters"][name] for case in cases]) for name in names]
+    key, against = ("model_difference", "model") if models(document) else ("difference", "case")
     figures = [
         table.numbers("With no damage", "intact", lambda share: percent(share, 2)),
         table.shares("Expected", "mean", "standard_error", 2),
-        table.points("Against the first case", "difference", "difference_standard_error"),
+        table.points(f"Against the first {against}", key, f"{key}_standard_error"),
         table.numbers("Standard deviation", "std", percent),
     ]
     own = [
         " ".join(line for line in case["assumptions"] if line not in document["assumptions"])
         for case in cases
     ]
-    flatters = " Both flatter it, as they are of the likeliest states alone." * is_biased(document)
+    flatters = " Both flatter it, as they are of the likeliest states alone." if is_biased(document) else ""
     return Content(
         title="Water service, case by case",
         answer=f"Over {count(len(cases), 'case')}, the share of its demand that the network is expected to "
-        f"deliver runs from {worst} to {best}.{flatters}",
+        f"deliver runs from {worst} to {best}.{flatters}{_about_models(document, table)}",
         caveat=estimates.caveat(any(case["states_sampled"] for case in cases), is_biased(document)),
         cautions=estimates.negative_pressure(
             max(case["negative_pressure_probability"] for case in cases), "In up to"
         ),
         layers=layers,
         details={"node": of_nodes},
-        charts=[_sweep_chart(document, table), _outcomes(cases, labels)],
+        charts=[_sweep_chart(document, table), *_model_charts(document, table), _outcomes(cases, labels)],
         tables=[
             Table("Cases", "", [*varied, *figures], range(len(cases)), whole=True),
             Table(
@@ -76,41 +79,61 @@ def sweep_page(subject: Subject) -> Content:
         ],
         method=estimates.method(document),
         main_plot="sweep",
+        brief=sweep_brief(subject),
     )
-
-
-def _word(value: Any) -> str:
-    return "none" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
 
 
 def _label(parameters: Document, names: list[str]) -> str:
     return ", ".join(
-        f"{name.replace('_', ' ')} {_word(value)} {_UNITS.get(name, '') * _are_numbers([value])}".rstrip()
+        word(value) if name == "model" else f"{name.replace('_', ' ')} {with_unit(name, value)}"
         for name, value in parameters.items()
         if name in names
     )
 
 
-def _are_numbers(values: list[Any]) -> bool:
-    return all(isinstance(value, int | float) and not isinstance(value, bool) for value in values)
-
-
-def _title(name: str, values: list[Any]) -> str:
-    title = {"pgv": "PGV"}.get(name, name.replace("_", " ").capitalize())
-    return f"{title}, {_UNITS[name]}" if name in _UNITS and _are_numbers(values) else title
-
-
 def _parameter_column(name: str, values: list[Any]) -> Column:
-    numbers = np.array(values, dtype=float) if _are_numbers(values) else None
-    return Column(_title(name, values), list(map(_word, values)), numbers)
+    numbers = np.array(values, dtype=float) if are_numbers(values) else None
+    return Column(title(name, values), list(map(word, values)), numbers)
+
+
+def _about_models(document: Document, table: Records) -> str:
+    labels, parts = models(document), []
+    for place, label in enumerate(labels[1 : 1 + _MOST_MODELS_NAMED], 1):
+        changes, errors = (table[key][place :: len(labels)] for key in _MODEL_DIFFERENCE)
+        ends = dict.fromkeys((int(changes.argmin()), int(changes.argmax())))
+        texts = [points(changes[end], errors[end]).replace("+/-", "±") for end in ends]
+        parts.append(f"{label} makes a difference of {' to '.join(texts)} points")
+    return f" Against {labels[0]}, {'; '.join(parts)}." if parts else ""
 
 
 def _sweep_chart(document: Document, table: Records) -> Chart:
+    cases, figures = (
+        [case["parameters"] for case in document["cases"]],
+        ("mean", "interval_low", "interval_high"),
+    )
+    axis = Axis("Expected share delivered", percent=True)
+    return _along_an_option("sweep", axis.label, axis, cases, *(table[figure] for figure in figures))
+
+
+def _model_charts(document: Document, table: Records) -> list[Chart]:
+    if not (labels := models(document)):
+        return []
+    rows = [place for place in range(len(table.rows)) if not is_reference(document, place)]
+    figures = (100 * each[rows] for each in (table["model_difference"], *table.interval(*_MODEL_DIFFERENCE)))
+    cases = [document["cases"][row]["parameters"] for row in rows]
+    chart = _along_an_option("models", f"Against {labels[0]}", Axis("Difference, points"), cases, *figures)
+    x = np.concatenate([series.x for series in chart.series])
+    level = Series("", np.array(chart.x.limits or (x.min(), x.max())), np.zeros(2), style="dashed", colour=-1)
+    return [replace(chart, series=[*chart.series, level])]
+
+
+def _along_an_option(
+    kind: str, heading: str, axis: Axis, cases: list[Document], y: Floats, low: Floats, high: Floats
+) -> Chart:
     """Along the option with most numbers, with a line for each combination of the others."""
-    cases = [case["parameters"] for case in document["cases"]]
-    taken = {name: list(dict.fromkeys(case[name] for case in cases)) for name in document["parameters"]}
-    along = max(taken, key=lambda name: (_are_numbers(taken[name]), len(taken[name])))
-    numeric, others = _are_numbers(taken[along]), [name for name in taken if name != along]
+    taken = {name: list(dict.fromkeys(case[name] for case in cases)) for name in cases[0]}
+    along = max(taken, key=lambda name: (are_numbers(taken[name]), len(taken[name])))
+    numeric, others = are_numbers(taken[along]), [name for name in taken if name != along]
     x = np.array([case[along] if numeric else taken[along].index(case[along]) for case in cases], dtype=float)
     lines: dict[str, list[int]] = {}
     for place in np.argsort(x, kind="stable").tolist():
@@ -121,25 +144,25 @@ def _sweep_chart(document: Document, table: Records) -> Chart:
             label,
             # Words have no order for a line to follow, so their points stand side by side.
             x[rows] + (0 if numeric else 0.08 * (colour - (len(shown) - 1) / 2)),
-            table["mean"][rows],
-            table["interval_low"][rows],
-            table["interval_high"][rows],
+            y[rows],
+            low[rows],
+            high[rows],
             style="joined" if numeric else "points",
             colour=colour,
         )
         for colour, (label, rows) in enumerate(shown)
     ]
     words, limits = (
-        ([], None) if numeric else (list(map(_word, taken[along])), (-0.5, len(taken[along]) - 0.5))
+        ([], None) if numeric else (list(map(word, taken[along])), (-0.5, len(taken[along]) - 0.5))
     )
     return Chart(
-        "sweep",
-        "Expected share delivered",
+        kind,
+        heading,
         "The bars are 95% intervals. One may be smaller than its mark.",
-        Axis(_title(along, taken[along]), words=words, limits=limits),
-        Axis("Expected share delivered", percent=True),
+        Axis(title(along, taken[along]), words=words, limits=limits),
+        axis,
         series,
-        legend_title=f"The first {len(shown)} of {len(lines):,}" * (len(shown) < len(lines)),
+        legend_title=f"The first {len(shown)} of {len(lines):,}" if len(shown) < len(lines) else "",
     )
 
 
@@ -151,5 +174,5 @@ def _outcomes(cases: list[Document], labels: list[str]) -> Chart:
     chart = estimates.exceedance_of(
         {label: (np.array(cdf["value"]), np.array(cdf["probability"])) for label, cdf in curves.items()}
     )
-    some = f"{len(shown)} of the {len(cases):,} cases" * (len(shown) < len(cases))
+    some = f"{len(shown)} of the {len(cases):,} cases" if len(shown) < len(cases) else ""
     return replace(chart, note="Each curve is drawn to within half a percentage point.", legend_title=some)

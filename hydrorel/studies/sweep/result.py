@@ -10,6 +10,7 @@ from hydrorel.report.subject import Subject
 from hydrorel.report.text import Document, count
 from hydrorel.studies.common.result import SolvedByEngine
 from hydrorel.studies.msr.result import MsrResult
+from hydrorel.studies.sweep.designs import can_be_drawn_on
 from hydrorel.studies.sweep.summary import sweep_summary
 
 
@@ -44,4 +45,6 @@ class SweepResult(SolvedByEngine):
     def _page(self, subject: Subject) -> Content:
         from hydrorel.studies.sweep.page import sweep_page
 
-        return sweep_page(subject)
+        networks = [case._network for case in self.cases]
+        fits = {network: can_be_drawn_on(self._network, network) for network in set(networks)}
+        return sweep_page(subject, [fits[network] for network in networks])

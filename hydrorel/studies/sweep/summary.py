@@ -2,17 +2,22 @@
 
 from hydrorel.report import text
 from hydrorel.report.text import Document, count, percent, points, with_error
+from hydrorel.studies.sweep.words import word
+
+# Two sound solutions of one state differ by about as much.
+SOLVER_NOISE = 1e-5
 
 
 def sweep_summary(document: Document) -> str:
     names, cases = document["parameters"], document["cases"]
-    heading = [*names, "intact", "expected", "against the first, points", "mean reliability"]
+    key, first_one = ("model_difference", "first model") if "model" in names else ("difference", "first")
+    heading = [*names, "intact", "expected", f"against the {first_one}, points", "mean reliability"]
     rows = [
         [
-            *(_label(case["parameters"][name]) for name in names),
+            *(word(case["parameters"][name]) for name in names),
             percent(row["intact"], 2),
             with_error(row["mean"], row["standard_error"], 2),
-            points(row["difference"], row["difference_standard_error"]) if place else "",
+            "" if is_reference(document, place) else points(row[key], row[f"{key}_standard_error"]),
             percent(row["mean_reliability"]),
         ]
         for place, (case, row) in enumerate(zip(cases, document["table"], strict=True))
@@ -21,9 +26,10 @@ def sweep_summary(document: Document) -> str:
     method = f"{document['method']}: {count(document['states_solved'], 'state')} solved, for {used:,} used"
     own = [line for line in cases[0]["assumptions"] if line not in document["assumptions"]]
     first = {"assumptions": [*document["assumptions"], *(f"In the first case: {line}" for line in own)]}
+    subject = count(len(models(document)), "model") if "model" in names else document["model"]
     return text.page(
         [
-            text.paragraph(f"{document['model']}: share of the demand delivered, in {len(cases)} cases"),
+            text.paragraph(f"{subject}: share of the demand delivered, in {len(cases)} cases"),
             text.table([heading, *rows], "<" * len(names) + ">>>>"),
             text.facts(
                 {
@@ -37,5 +43,13 @@ def sweep_summary(document: Document) -> str:
     )
 
 
-def _label(value: object) -> str:
-    return "none" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
+def models(document: Document) -> list[str]:
+    """Their labels, if several are compared."""
+    if "model" not in document["parameters"]:
+        return []
+    return list(dict.fromkeys(case["parameters"]["model"] for case in document["cases"]))
+
+
+def is_reference(document: Document, place: int) -> bool:
+    """Whether others are compared with the case at this place."""
+    return place % len(models(document) or document["cases"]) == 0

@@ -1,0 +1,1 @@
+"""`sensitivity`: how far each assumption moves the answer of `msr`."""
