@@ -148,7 +148,14 @@ def _filled(empty: PipeTable, table: Table, network: Network, register: Register
             empty.words[column][pipe] = word
     read = replace(empty, name=rows.name, currency=rows.currency, unmatched=rows.skipped)
     skipped = _skipped(read, network) if register.skip_unmatched and rows.skipped else []
-    return replace(read, warnings=[*rows.warnings, *skipped, *_slips(rows.name, read.numbers)])
+    warnings = [*rows.warnings, *skipped, *_slips(rows.name, read.numbers)]
+    # A register's 0 often means that nobody knows, and a plan would take those pipes first.
+    if (free := read.numbers["cost"] == 0).any() and (read.currency or "cost" in register.headings):
+        warnings.append(
+            f"{rows.name}: a cost of 0 makes {count_pipes(free)} free to replace "
+            f"({named(network.pipe_ids, free)}). If it means unknown, empty it and give --unit-costs."
+        )
+    return replace(read, warnings=warnings)
 
 
 def _with_unit_costs(read: PipeTable, register: Register, network: Network) -> PipeTable:

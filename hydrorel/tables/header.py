@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 from hydrorel.errors import InputError, closest, some_of
-from hydrorel.tables.kinds import Number
+from hydrorel.tables.kinds import Number, Text
 from hydrorel.tables.layout import Layout
 from hydrorel.tables.money import Money, currency_of_heading
 from hydrorel.tables.problems import Problems
@@ -152,11 +152,12 @@ def _lacks(
     spare = [heading for heading, found in zip(header, names, strict=True) if found not in layout.names]
     match = closest(column, spare if layout.records else header, cutoff=0.5)
     remedy = f"Rename {match!r} if that holds" if match else "Put that heading above"
-    remedy += " the values." if isinstance(layout.columns.get(column), Number) else " the IDs."
+    held = "IDs" if column == layout.key or isinstance(layout.columns[column], Text) else "values"
+    remedy += f" the {held}."
     if layout.headings is not None:
         headings = _widest_row(sheet)
-        example = _holding_ids(sheet, headings, ids) or match or "HEADING"
-        naming = f"name the one with the IDs, as in --columns {column}={example}. {_listed(headings)}"
+        example = (column == layout.key and _holding_ids(sheet, headings, ids)) or match or "HEADING"
+        naming = f"name the one with the {held}, as in --columns {column}={example}. {_listed(headings)}"
         remedy = f"{remedy} Or {naming}" if match and example == match else naming[0].upper() + naming[1:]
     return f"{sheet.name} has no column {column!r}. {remedy} {layout.hint}".strip()
 

@@ -87,6 +87,7 @@ class Amounts:
         self._signs: dict[str, int] = {}
         self._marks: dict[str, tuple[int, str]] = {}  # the first cell that can only have that decimal mark
         self._ambiguous: list[int] = []
+        self.doubts: list[str] = []  # about what `read` took for granted
         for number, text in cells.items():
             sign, by_mark = _amount(text)
             if sign:
@@ -105,7 +106,7 @@ class Amounts:
         return next(iter(self._signs), "")
 
     def read(
-        self, kind: Money, delimiter: str, others: Collection[str], problems: Problems
+        self, kind: Money, required: bool, delimiter: str, others: Collection[str], problems: Problems
     ) -> dict[int, float]:
         """`others` are the decimal marks that the table's other columns show."""
         if len(self._signs) > 1:
@@ -124,9 +125,15 @@ class Amounts:
             by_mark = _amount(text).by_mark
             value = by_mark.get(mark or ".", next(iter(by_mark.values()), None))
             if value is None or kind.within(value) is None:
-                problems.of_cell(number, self._column, kind, text)
+                problems.of_cell(number, self._column, kind, text, required)
             else:
                 values[number] = value
+        if self._ambiguous and not (self._marks or others or self.currency) and self._ambiguous[0] in values:
+            number = self._ambiguous[0]
+            self.doubts.append(
+                f"row {number}: the {self._column} {self._cells[number]!r} is read as {values[number]:g}. If "
+                "that mark is for thousands, take it out of the whole column."
+            )
         return values
 
     def _mark_by_custom(self, delimiter: str, others: Collection[str]) -> str | None:

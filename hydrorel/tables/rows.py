@@ -71,7 +71,7 @@ def gather_rows(
         problems = Problems(sheet.name)
         header = match_header(sheet, layout, ids, problems)
         rows, skipped = _keyed_rows(sheet, header, layout, ids, matching, problems)
-        currency = _read_cells(sheet, header, layout, rows, problems)
+        currency = _read_cells(sheet, header, layout, rows, problems, warnings)
     return Rows(sheet.name, rows, skipped, currency, warnings + header.warnings, problems)
 
 
@@ -170,7 +170,12 @@ def _misaligned(
 
 
 def _read_cells(
-    sheet: Sheet, header: Header, layout: Layout, rows: dict[int, Row], problems: Problems
+    sheet: Sheet,
+    header: Header,
+    layout: Layout,
+    rows: dict[int, Row],
+    problems: Problems,
+    warnings: list[str],
 ) -> str:
     """Fill the rows in, and give the currency of any money."""
     columns = [(c, layout.columns[c], place) for c, place in header.places.items() if c != layout.key]
@@ -216,8 +221,10 @@ def _read_cells(
     for column, kind, place in columns:
         if isinstance(kind, Money) and money[column]:
             amounts, others = Amounts(column, money[column]), marks.shown if sheet.delimiter else ()
-            for number, value in amounts.read(kind, sheet.delimiter, others, problems).items():
+            values = amounts.read(kind, column in layout.required, sheet.delimiter, others, problems)
+            for number, value in values.items():
                 rows[number].numbers[column] = value
+            warnings.extend(f"{sheet.name}, {doubt}" for doubt in amounts.doubts)
             shown_by_money |= amounts.decimal_marks if sheet.delimiter else set()
             stated = currency_of_format(sheet.number_formats.get(place, ""))
             currency = amounts.currency or stated or currency_of_heading(header.headings[place])

@@ -110,6 +110,38 @@ def test_scatter_averages_over_the_pga(tmp_path, model):
     assert result.pipes.p_ground_failure["A"] == pytest.approx(expected, rel=0.01)
 
 
+def test_an_uncertain_magnitude_averages_over_it(tmp_path, model):
+    def weighted(m):
+        density = 0.76 * math.exp(-0.76 * (m - 6)) / (1 - math.exp(-0.76 * 2.5))
+        return density * 0.998 * 0.25 / 1.04 / (0.0027 * m**3 - 0.0267 * m**2 - 0.2055 * m + 2.9188)
+
+    pipes = hydrorel.hazard(model, liquefaction=layer(tmp_path), **SHAKEN | {"magnitude": "uncertain"}).pipes
+    assert pipes.p_ground_failure["A"] == pytest.approx(integrate.quad(weighted, 6, 8.5)[0])
+
+
+def test_a_shakemap_gives_the_magnitude_and_the_pga(tmp_path, model, write):
+    fields = [
+        f'<grid_field index="{k}" name="{name}"/>' for k, name in enumerate(("LON", "LAT", "PGV", "PGA"), 1)
+    ]
+    cells = "\n".join(f"{lon} {lat} 10 20" for lat in (38, 37) for lon in (-123, -122))
+    grid = (
+        '<shakemap_grid><event magnitude="7"/><grid_specification lon_min="-123" lon_max="-122" lat_min="37" '
+        f'lat_max="38" nlon="2" nlat="2"/>{"".join(fields)}<grid_data>{cells}</grid_data></shakemap_grid>'
+    )
+    options = {"liquefaction": layer(tmp_path), "crs": UTM}
+    pipes = hydrorel.hazard(model, shakemap=write(grid, ".xml"), **options).pipes
+    assert pipes.deformation_rate_per_km["A"] == pytest.approx(hazus_rate(*VERY_HIGH), rel=1e-5)
+    with pytest.raises(InputError, match="states no magnitude"):
+        hydrorel.hazard(model, shakemap=write(grid.replace(' magnitude="7"', ""), ".xml"), **options)
+
+
+def test_a_pipe_with_no_coordinates_is_refused(tmp_path, write):
+    nodes = {"R": (EAST, NORTH), "J": (EAST + 1000, NORTH), "K": None}
+    model = write(drawn(nodes, {"A": ("R", "J", 1000), "B": ("J", "K", 1000)}))
+    with pytest.raises(InputError, match="none for pipe B"):
+        hydrorel.hazard(model, magnitude=7, liquefaction=layer(tmp_path))
+
+
 def test_a_users_fragility_gets_each_zones_ground(tmp_path, model):
     def fragility(pgd_cm):
         return {"repair_rate_per_km": np.full_like(pgd_cm, 0.1), "deformation_rate_per_km": pgd_cm}

@@ -18,6 +18,8 @@ from hydrorel import InputError
 from hydrorel.earthquake.pipe_table import read_pipe_table
 from hydrorel.earthquake.register import Register
 from hydrorel.network.reading.reader import read_network
+from hydrorel.options.earthquake import MATERIAL_CODES
+from hydrorel.options.headings import COLUMNS
 from hydrorel.tables.years import Year
 
 REGISTER = {
@@ -87,6 +89,14 @@ def test_a_layers_own_dates_and_numbers(tmp_path, write, ending):
     assert same(table.numbers["cost"], [1.25, None])
 
 
+def test_a_table_that_points_to_another_file_is_not_followed(tmp_path, write, network):
+    source = f"<SrcDataSource>{saved(tmp_path, '.gpkg', {'pipe': ['P1'], 'cost': ['5']})}</SrcDataSource>"
+    text = f'<OGRVRTDataSource><OGRVRTLayer name="register">{source}</OGRVRTLayer></OGRVRTDataSource>'
+    for ending in (".vrt", ".gpkg", ".dbf", ".geojson"):
+        with pytest.raises(InputError):
+            read_pipe_table(write(text, ending), network)
+
+
 def test_a_workbooks_dates_and_currency(tmp_path, network):
     book = openpyxl.Workbook()
     book.active.append(["pipe", "year", "cost"])
@@ -116,6 +126,7 @@ def test_costs(write, network, cells, delimiter, costs, currency):
     table = read_pipe_table(write(column(network, "cost", cells, delimiter), ".csv"), network)
     assert same(table.numbers["cost"], costs)
     assert table.currency == currency
+    assert ["'1.250' is read as 1.25" in each for each in table.warnings] == [True] * (cells == ["1.250"])
 
 
 @pytest.mark.parametrize(
@@ -138,12 +149,17 @@ def test_a_doubtful_cost_is_refused(write, network, cells, message):
         read_pipe_table(write(column(network, "cost", cells), ".csv"), network)
 
 
+def test_a_registers_cost_of_nothing_gets_a_warning(write, network):
+    table = read_pipe_table(write("pipe,cost\nP1,$5\nP2,$0\n", ".csv"), network)
+    assert "makes 1 pipe free to replace (P2)" in table.warnings[0]
+
+
 def test_a_currency_in_the_heading(write, network):
     assert read_pipe_table(write("pipe,Cost (EUR)\nP1,5\n", ".csv"), network).currency == "EUR"
 
 
 @given(
-    cents=st.lists(st.integers(0, 10**11), min_size=1, max_size=5),
+    cents=st.lists(st.integers(0, 10**11) | st.integers(0, 10**5), min_size=1, max_size=5),
     marks=st.sampled_from([",.", ".,", " ,", "'.", " ."]),
     form=st.sampled_from(["{}", "${}", "{} €", "USD {}"]),
     decimals=st.sampled_from([0, 2]),
@@ -156,10 +172,9 @@ def test_a_cost_is_read_right_or_called_ambiguous(
     cells = [form.format(f"{cost:,.{decimals}f}".translate(str.maketrans(",.", marks))) for cost in costs]
     path = tmp_path_factory.mktemp("costs") / "costs.csv"
     path.write_text(column(network, "cost", cells, delimiter), "utf-8")
-    # With no sign, 1.250 is a plain number wherever the point is the file's decimal mark.
-    may_be_plain = form == "{}" and not decimals and marks[0] == ("," if delimiter == ";" else ".")
     try:
-        assert same(read_pipe_table(path, network).numbers["cost"], costs) or may_be_plain
+        table = read_pipe_table(path, network)
+        assert same(table.numbers["cost"], costs) or "for thousands" in " ".join(table.warnings)
     except InputError as error:
         assert not decimals
         assert "two ways" in str(error)
@@ -218,6 +233,16 @@ def test_the_usual_codes_need_no_mapping_and_the_users_own_come_first(write, net
 def test_a_fault_names_the_option_that_mends_it(tmp_path, network, changes, message):
     with pytest.raises(InputError, match=message):
         read_pipe_table(saved(tmp_path, ".csv"), network, Register(**OPTIONS | changes))
+
+
+NAMES = st.text("ab ,é=", min_size=1, max_size=5).filter(lambda name: name == name.strip(", "))
+
+
+@given(st.dictionaries(st.sampled_from(["pipe", "cost", "year"]), NAMES, min_size=1), NAMES)
+def test_a_heading_or_a_code_may_hold_any_sign(headings, code):
+    assert Register(columns=COLUMNS.convert("columns", headings)).headings == headings
+    materials = MATERIAL_CODES.convert("materials", {"X": "DI", code: "PVC"})
+    assert Register(materials=materials).material.find(code) == "PVC"
 
 
 def test_an_id_that_a_spreadsheet_respelt_is_not_skipped(write):
