@@ -1,6 +1,7 @@
 """The node table: values for single nodes."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,12 +11,21 @@ from hydrorel.network.model import Network
 from hydrorel.options.headings import headed
 from hydrorel.tables.cells import Table, column_name, read_sheets
 from hydrorel.tables.header import headings_sought
-from hydrorel.tables.rows import Layout, Number, Text, read_rows
+from hydrorel.tables.rows import Layout, Matching, Number, Text, read_rows
 
 _LAYOUT = Layout(
     key="node",
     columns={"region": Text(), "supply_m3s": Number(), "p_fail": Number(high=1), "weight": Number()},
     telltales={"region": "region", "supply": "supply_m3s", "fail": "p_fail", "weight": "weight"},
+)
+_PEOPLE = Layout(
+    key="node",
+    columns={"region": Text(), "population": Number()},
+    telltales={
+        **dict.fromkeys(("region", "district"), "region"),
+        **dict.fromkeys(("population", "pop", "people", "residents", "inhabitants"), "population"),
+    },
+    large=("population",),
 )
 # As in "supply_m3s_river_lost", or "Supply (m3/s) river lost".
 _SUPPLY_CASE = re.compile(r"supply_m[3³]_?s_(.+)")
@@ -39,16 +49,25 @@ class NodeTable:
 
 def read_node_table(table: "Table | None", network: Network, columns: object = None) -> NodeTable:
     layout = headed(_LAYOUT, columns)
-    size, cases = len(network.node_ids), {} if table is None else _supply_cases(table, network, layout)
+    cases = {} if table is None else _supply_cases(table, network, layout)
     layout = replace(layout, columns={**layout.columns, **dict.fromkeys(cases, Number())})
-    kinds = layout.columns
+    return _read(table, network, layout, cases)
+
+
+def read_people_table(table: Table, network: Network, columns: object) -> NodeTable:
+    return _read(table, network, headed(_PEOPLE, columns), {})
+
+
+def _read(table: "Table | None", network: Network, layout: Layout, cases: Mapping[str, str]) -> NodeTable:
+    size, kinds = len(network.node_ids), layout.columns
     numbers = {column: np.full(size, np.nan) for column in kinds if isinstance(kinds[column], Number)}
     regions = [""] * size
     if table is None:
         return NodeTable("", numbers, regions, {}, [])
-    name, rows, warnings = read_rows(table, layout, network.node_ids, network.encoding)
+    matching = Matching(network.node_index)
+    name, rows, warnings = read_rows(table, layout, network.node_ids, network.encoding, matching)
     for row in rows:
-        node = row.resolve(network.node_index, row.key)
+        node = network.node_index(row.key)
         regions[node] = " ".join(row.words.get("region", "").split())
         for column, number in row.numbers.items():
             numbers[column][node] = number

@@ -21,7 +21,7 @@ from hydrorel.recovery.works import Scenarios
 from hydrorel.reliability.evaluator import Evaluation
 from hydrorel.reliability.states.any_hour import DIGITS, hours_of
 
-_SHARES = ("delivered_share", "cut_short", "curve", "imbalance", "outage_over")
+_SHARES = ("delivered_share", "cut_short", "curve", "imbalance", "outage_over", "under_half", "region_share")
 
 
 def scenarios_of(
@@ -104,6 +104,9 @@ class RecoveryEvaluator:
                 low[own.start] = 0
             elif name.startswith(_SHARES):
                 high[own] = 1
+        if regions := self.yardstick.regions:
+            high[self.columns["people_out"]] = regions.populations
+            high[self.columns["people_curve"]] = regions.populations[:1].sum()
         return low, high
 
     def scales(self) -> Floats:
@@ -116,6 +119,8 @@ class RecoveryEvaluator:
         scales[columns["level_m"]] = np.repeat(
             self.simulator.operation.tanks.highest_m, len(self.yardstick.curve_hours)
         )
+        if regions := self.yardstick.regions:
+            scales[columns["person_hours"]] *= regions.populations
         return scales
 
     def severity(self) -> Floats:

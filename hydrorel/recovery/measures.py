@@ -6,9 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from hydrorel.arrays import Flags, Floats
+from hydrorel.arrays import Flags, Floats, Ints
+from hydrorel.network.regions import Regions, is_under_half
 from hydrorel.recovery.clock import Clock, Tick
 from hydrorel.recovery.operation import HOUR_S, Operation
+from hydrorel.recovery.people import PeopleMeasures
 
 RECOVERED = 0.95
 LONGEST_HOURS = 200 * 24
@@ -27,6 +29,7 @@ class Yardstick:
     outage_share: float  # a node is out while it gets no more than this
     # The service that counts as back, by hour of the day from the first possible earthquake.
     recovered: tuple[float, ...] = (RECOVERED,) * 24
+    regions: Regions | None = None
 
     def is_back(self, tick: Tick, service: Floats) -> Flags:
         hours = ((tick.late_s + tick.from_s) // HOUR_S).astype(np.int64)
@@ -65,6 +68,8 @@ class Measures:
             np.zeros(count, bool),
             np.ones(count, bool),
         )
+        self.under_half, regions = np.zeros(count, bool), yardstick.regions
+        self.people = regions and PeopleMeasures(regions, yardstick.outage_share, count, points)
         self._gap_m3, self._moved_m3 = np.zeros((2, count))
 
     @property
@@ -86,7 +91,7 @@ class Measures:
         service = np.divide(
             delivered, delivered + undelivered, out=np.ones(len(rows)), where=delivered + undelivered > 0
         )
-        self._note_instant(tick, service)
+        points = self._note_instant(tick, service)
         is_back = yardstick.is_back(tick, service)
 
         within = tick.from_s < yardstick.hours * HOUR_S
@@ -107,12 +112,16 @@ class Measures:
         places, nodes = np.nonzero(out & ~ends[:, None])
         self.outage_s[rows[places], nodes] += seconds[places]
         self.restored_s[rows[places], nodes] = tick.to_s[places]
+        self.under_half[rows] |= is_under_half(service) & (seconds > 0)
+        if self.people:
+            self.people.follow(tick, met, seconds, seconds * within, points)
         self._note_balance(tick)
         if (ends := ends | ~self.solved[rows]).any():
             clock.stop(rows[ends])
             self.solved[rows[ends]] &= self.imbalance[rows[ends]] <= LARGEST_IMBALANCE
 
-    def _note_instant(self, tick: Tick, service: Floats) -> None:
+    def _note_instant(self, tick: Tick, service: Floats) -> Ints:
+        """Gives each row's place on the curve, or -1."""
         times_s = self._yardstick.curve_hours * HOUR_S
         points = np.searchsorted(times_s, tick.from_s).clip(max=len(times_s) - 1)
         due = times_s[points] == tick.from_s
@@ -120,6 +129,7 @@ class Measures:
         self.level_m[tick.rows[due], :, points[due]] = tick.level_m[due]
         np.minimum.at(self.lowest_service, (tick.from_s // HOUR_S % 24).astype(np.int64), service)
         self.lowest_pressure_m = np.fmin(self.lowest_pressure_m, tick.solution.pressure_m.min(axis=0))
+        return np.where(due, points, -1)
 
     def _may_end(self, tick: Tick, is_back: Flags) -> Flags:
         repaired_s, recovered_s = self.repaired_s[tick.rows], self.recovered_s[tick.rows]

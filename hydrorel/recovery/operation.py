@@ -14,7 +14,7 @@ from hydrorel.network.intact_run import open_for_run
 from hydrorel.network.model import Network
 from hydrorel.network.moment import link_statuses, run_through
 from hydrorel.network.opening import open_project
-from hydrorel.recovery.controls import DAY_S, Commands, TimedControls
+from hydrorel.recovery.controls import Commands, TimedControls
 from hydrorel.recovery.patterns import Patterns
 from hydrorel.recovery.rules import Rules
 from hydrorel.recovery.tanks import Tanks
@@ -42,8 +42,7 @@ class Operation:
     def of(cls, model: Network, start_s: Sequence[int], drained: bool) -> "Operation":
         project = open_project(model.text)
         patterns, tanks = Patterns.of(project, model), Tanks.of(project, model)
-        periods = np.arange(0, 7 * DAY_S, max(patterns.step_s, HOUR_S // 4), dtype=float)
-        mean_demand = patterns.demand_m3s(patterns.factors(periods).mean(axis=0, keepdims=True))[0]
+        mean_demand = patterns.mean_demand_m3s()
         if not (mean_demand > 0).any():
             raise InputError(f"{model.name} has no demand, so there is no service to measure. Give it some.")
         lines = (line for line in split_lines(model.text) if line.section not in (b"[CONTROLS]", b"[RULES]"))

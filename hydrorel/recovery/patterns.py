@@ -10,6 +10,8 @@ from hydrorel.epanet import codes
 from hydrorel.epanet.project import Project
 from hydrorel.network.model import Network
 
+_QUARTER_HOUR_S, _WEEK_S = 900, 7 * 86_400
+
 
 @dataclass(frozen=True, eq=False)
 class Patterns:
@@ -56,6 +58,11 @@ class Patterns:
 
     def demand_m3s(self, factors: Floats) -> Floats:
         return np.ascontiguousarray((self.base_demand_m3s @ factors.T).T)
+
+    def mean_demand_m3s(self) -> Floats:
+        """Over a week."""
+        periods = np.arange(0, _WEEK_S, max(self.step_s, _QUARTER_HOUR_S), dtype=float)
+        return np.asarray(self.demand_m3s(self.factors(periods).mean(axis=0, keepdims=True))[0])
 
     def next_change_s(self, now_s: Floats) -> Floats:
         return np.asarray(((now_s + self.start_s) // self.step_s + 1) * self.step_s - self.start_s)

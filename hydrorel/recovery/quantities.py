@@ -29,6 +29,11 @@ def quantities(cases: Sequence[Measures]) -> dict[str, Floats]:
         found[name] = getattr(first, name)[:, None]
     found["level_m"] = first.level_m.reshape(len(first.curve), -1)
     found["outage_hours"], found["restored_hours"] = first.outage_s / HOUR_S, first.restored_s / HOUR_S
+    found["under_half"] = first.under_half[:, None].astype(float)
+    if people := first.people:
+        found["region_share"] = _share(people.delivered_m3, people.undelivered_m3)
+        found["people_out"], found["people_curve"] = people.most_out, people.curve
+        found["person_hours"] = people.person_s / HOUR_S
     # Summed steps can pass a whole number of hours by a rounding error.
     return found | {
         f"outage_over_{hours}h": (first.outage_s > hours * HOUR_S + 1).astype(float)

@@ -9,7 +9,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from hydrorel.arrays import Flags, Ints
-from hydrorel.errors import InputError, closest
+from hydrorel.errors import InputError
 from hydrorel.network.model import Network
 from hydrorel.options.headings import headed
 from hydrorel.tables.cells import Table
@@ -85,15 +85,9 @@ def place_valves(network: Network, rule: str) -> Flags:
 def read_valves(table: Table, network: Network, columns: object = None) -> tuple[str, Flags, list[str]]:
     """The table's name, its valves and any warnings."""
     name, rows, warnings = read_rows(table, headed(_LAYOUT, columns), network.link_ids, network.encoding)
-    places, valves = (
-        {link: place for place, link in enumerate(network.link_ids)},
-        np.zeros((2, len(network.link_ids)), bool),
-    )
+    valves = np.zeros((2, len(network.link_ids)), bool)
     for row in rows:
-        if row.key not in places:
-            hint = f" Did you mean {match!r}?" if (match := closest(row.key, network.link_ids)) else ""
-            raise InputError(f"{row.where}: {network.name} has no link {row.key!r}.{hint}")
-        link = places[row.key]
+        link = row.resolve(network.link_index, row.key)
         ends = [network.node_ids[end[link]] for end in (network.link_start, network.link_end)]
         if row.words["node"] not in ends:
             raise InputError(

@@ -63,6 +63,11 @@ def with_error(share: float, standard_error: float, decimals: int = 1) -> str:
     return percent(share, decimals) + (f" +/- {percent(margin, decimals)}" if margin else "")
 
 
+def head_count(people: float, standard_error: float, sign: str = "+/-") -> str:
+    margin = half_width(standard_error, 0) if standard_error > 1e-9 else 0
+    return f"{people:z,.0f}" + (f" {sign} {margin:,.0f}" if margin else "")
+
+
 def points(difference: float, standard_error: float, decimals: int = 2) -> str:
     """A difference of shares, in percentage points."""
     margin = half_width(standard_error, decimals + 2)

@@ -31,6 +31,7 @@ class Polygons:
     crs: "pyproj.CRS | None"  # None if it is not placed on the earth
     crs_is_stated: bool
     warnings: list[str]
+    attributes: tuple[str, ...] = ()  # all that the layer has
 
     @property
     def extent(self) -> tuple[float, float, float, float]:
@@ -89,7 +90,9 @@ def read_polygons(source: str | os.PathLike[str], attribute: str, remedy: str = 
     if shapeless := [str(row + 1) for row in np.setdiff1d(np.arange(len(shapes)), features).tolist()]:
         warnings.append(f"{name}: these rows have no polygon, and are not used: {some_of(shapeless, 5)}.")
     values = _values(layer.sheet, attribute, len(shapes), remedy)
-    return Polygons(name, values, parts, features, crs, stated is not None, warnings)
+    return Polygons(
+        name, values, parts, features, crs, stated is not None, warnings, tuple(layer.sheet.rows[0][1])
+    )
 
 
 def _polygon_parts(shapes: Any) -> tuple[Any, Ints]:

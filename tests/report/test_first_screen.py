@@ -5,7 +5,7 @@ import re
 
 import pandas as pd
 import pytest
-from models import TOWN, town
+from models import TOWN, TWENTY, town
 
 import hydrorel
 from hydrorel.report.content import plain
@@ -96,9 +96,40 @@ def test_the_likeliest_damage_alone_gives_a_range():
     assert "flatter" in brief.lines["How sure"]
 
 
+def test_a_recoverys_top_is_plain(tmp_path):
+    homes = pd.DataFrame({"node": ["J1", "J2", "J3", "J4", "J5", "J6"], "population": 1111})
+    result = hydrorel.recover(TOWN, magnitude=8, hours=3, nodes=homes, out=tmp_path, **QUICK)
+    top = top_of(tmp_path)
+    assert f"back to 95% after over {result.hours_to_95.mean:.1f} hours" in top
+    assert "At any hour of the day" in top
+    assert "of its 6,666 people are without water" in top
+    assert re.findall(JARGON, top) == []
+    known = hydrorel.recover(TOWN, break_="P1", fail_tank="T1", crews=0, hours=2, nodes=homes)
+    brief = known._subject().content.brief
+    assert "is not back to 95% when the study ends" in brief.answer
+    assert "all of its 6,666 people" in brief.answer
+    assert brief.lines["Earthquake"].endswith("broken pipe P1; failed tank T1.")
+
+
+def test_single_states_are_listed_only_where_they_explain_the_loss():
+    def tables(**options):
+        result = hydrorel.msr(TWENTY, **options, **QUICK)
+        assert len(result.costliest_states)
+        return {
+            table.title: table.note for table in result._subject().content.tables if "States" in table.title
+        }
+
+    assert (
+        "add 100% of the loss"
+        in tables(pipes=ONE_PIPE.assign(pipe="P19"))["States that add most to the expected loss"]
+    )
+    assert tables(repair_rate=1.5) == {}
+
+
 def test_round_numbers_claim_no_more_than_is_known():
     shares = [plain.share(each) for each in (0, 2e-4, 0.004, 0.456, 0.996, 0.9997, 1)]
     assert shares == ["0%", "under 0.1%", "0.4%", "46%", "99.6%", "over 99.9%", "100%"]
     assert [plain.people(each) for each in (0, 0.2, 7.6, 12_649)] == ["0", "under 1", "8", "13,000"]
+    assert plain.people(32_600, most=32_670) == "32,600"
     assert [plain.margin(each / 1.959964) for each in (0.01, 0.11, 121)] == ["0.1", "0.2", "130"]
     assert [plain.duration(each) for each in (1, 30.4, 84)] == ["1 hour", "30 hours", "3.5 days"]

@@ -8,8 +8,9 @@ import numpy as np
 from hydrorel.arrays import Floats, Ints
 from hydrorel.errors import InputError
 from hydrorel.report import text
+from hydrorel.report.content import plain
 from hydrorel.report.content.parts import Axis, Chart, Column, Fact, Series
-from hydrorel.report.content.records import Records, chance
+from hydrorel.report.content.records import Records
 from hydrorel.report.subject import Subject
 from hydrorel.report.text import Document, is_biased, method_in_words, span_of_shares
 
@@ -58,8 +59,8 @@ def negative_pressure(probability: float | None, start: str = "In") -> list[str]
     if not probability:
         return []
     return [
-        f"{start} {chance(probability)} of outcomes, some of the water delivered passes a junction under "
-        "negative pressure. A real pipe may draw air there, and deliver less. To see by how much, run "
+        f"{start} {plain.share(probability)} of outcomes, some of the water delivered passes a junction "
+        "under negative pressure. A real pipe may draw air there, and deliver less. To see by how much, run "
         "again with --negative-pressure remove."
     ]
 

@@ -38,8 +38,12 @@ def about(value: float) -> str:
     return amount(float(f"{round(value, 1):.2g}"))
 
 
-def people(value: float) -> str:
-    return "under 1" if 1e-6 < value < 0.5 else about(round(value))
+def people(value: float, most: float = math.inf) -> str:
+    """To two digits, or more where that would reach `most`, which is all that there are."""
+    if value < 0.5:
+        return "under 1" if value > 1e-6 else "0"
+    rounded = float(f"{round(value):.2g}")
+    return f"{rounded if rounded < most else value:,.0f}"
 
 
 def margin(standard_error: float, least: float = 0.1) -> str:

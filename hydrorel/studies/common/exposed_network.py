@@ -19,6 +19,7 @@ from hydrorel.hydraulics.solver import Solver
 from hydrorel.network.day import unusual_hour_warnings
 from hydrorel.network.inp_text import sharing_sections
 from hydrorel.network.model import Network
+from hydrorel.network.regions import Regions
 from hydrorel.reliability.accumulator import Analysis
 from hydrorel.reliability.sampling_plan import SamplingPlan
 from hydrorel.reliability.states.any_hour import with_any_hour
@@ -40,8 +41,10 @@ from hydrorel.studies.common.intact_network import (
     solve_baseline,
     solve_hourly_baseline,
 )
+from hydrorel.studies.common.people import people_in_all, service_by_region, with_regions
 from hydrorel.studies.common.recording import HydraulicRecording, identity, outage_codes
 from hydrorel.studies.common.service_figures import Figures, unsolved_table
+from hydrorel.studies.common.totals import RecordingWithTotals, WithTotals
 from hydrorel.studies.common.weighed_result import accuracy_warnings, how_weighed, unsolved_warnings
 
 
@@ -55,6 +58,7 @@ class ExposedNetwork:
     damage: Damage
     evaluator: HydraulicEvaluator
     baseline: Baseline
+    regions: Regions | None = None
 
     @classmethod
     @sharing_sections()
@@ -126,6 +130,21 @@ class ExposedNetwork:
     def intact(self) -> Floats:
         return np.asarray(self.intact_by_hour.mean(axis=0))
 
+    @cached_property
+    def totals(self) -> WithTotals:
+        """The evaluator whose analysis `msr_fields` takes."""
+        return WithTotals(self.evaluator, self.regions)
+
+    @cached_property
+    def intact_totals(self) -> Floats:
+        return np.asarray(self.totals.added_to(self.intact_by_hour).mean(axis=0))
+
+    @property
+    def people_column(self) -> list[int]:
+        """That of all who are without water, if people are counted. It has to be watched."""
+        counted = self.regions is not None and self.regions.population is not None
+        return [self.totals.columns["without_water"].start] if counted else []
+
     @property
     def assumptions(self) -> list[str]:
         return [
@@ -148,14 +167,14 @@ class ExposedNetwork:
         )
 
     def question(self, store: Store, workers: Workers) -> Question:
-        stored = StoredWorkers(store, self.recording, workers)
+        stored = StoredWorkers(store, RecordingWithTotals(self.recording, self.totals), workers)
         family = json.dumps([outage_codes(facility.outage) for facility in self.damage.facilities])
         settings = self.evaluator.settings
         if settings.damage_model != "midpoint" or settings.leak_model != "ratio":
             family += f" {settings.damage_model} {settings.leak_model}"
         if self.network.hours:
             family += f" any hour from {self.network.peak_hour}"
-        return Question(self.chances, self.evaluator, self.intact, stored, family)
+        return Question(self.chances, self.totals, self.intact_totals, stored, family)
 
     def in_words(self, state: States) -> str:
         return text.damage(self.evaluator.describe(state), 10)
@@ -178,7 +197,7 @@ class ExposedNetwork:
         checked: Audit,
     ) -> dict[str, Any]:
         evaluator, notable, theta = self.evaluator, analysis.notable, self.evaluator.theta
-        figures = Figures(evaluator, self.intact, analysis.statistics)
+        figures = Figures(self.totals, self.intact_totals, analysis.statistics)
         cdfs = Cdfs(evaluator, analysis, functools.partial(replay, workers=processes))
         settings, (leaks, breaks) = evaluator.settings, self.damage.expected_leaks_and_breaks
         serviceability, weighed = figures.serviceability(), how_weighed(plan, analysis)
@@ -188,6 +207,9 @@ class ExposedNetwork:
                 figures.serviceability(bounds),
                 weighed["convergence"].assign(**bounds),
             )
+        people = None
+        if self.regions and self.people_column:
+            people = people_in_all(figures, self.regions, analysis.cdf(*self.people_column))
         return {
             "model": self.network.name,
             "assumptions": [*self.assumptions, reliability_assumption(theta)],
@@ -207,13 +229,17 @@ class ExposedNetwork:
             "expected_leaks": leaks,
             "expected_breaks": breaks,
             "serviceability": serviceability,
+            "under_half_probability": figures.one("under_half", "mean"),
+            "under_half_standard_error": figures.one("under_half", "standard_error"),
+            "people": people,
+            "regions": service_by_region(figures, self.regions),
             "water_lost_mean_m3s": figures.one("water_lost", "mean"),
             "water_lost_std_m3s": figures.one("water_lost", "std"),
             "water_lost_standard_error_m3s": figures.one("water_lost", "standard_error"),
             "negative_pressure_probability": figures.one("negative_pressure", "mean"),
             "negative_pressure_standard_error": figures.one("negative_pressure", "standard_error"),
             "pipes": figures.pipes(pipe_hazard(self.network, self.damage)),
-            "nodes": figures.nodes(),
+            "nodes": with_regions(figures.nodes(), self.regions),
             "facilities": facility_hazard(self.network, self.damage),
             "likeliest_states": figures.states(notable.likeliest),
             "costliest_states": figures.states(notable.costliest),

@@ -107,7 +107,7 @@ def how_sure(subject: Subject, margins: Sequence[str]) -> str:
     elif margins:
         words = (
             "The figures come from trying many of the ways in which the damage could fall, not all. That "
-            f"leaves a margin, which holds 19 times in 20, of {' and '.join(margins)}."
+            f"leaves a margin of {_listed(margins)}, which holds 19 times in 20."
         )
     else:
         words = "The figures come from trying every way in which the damage could fall."
@@ -195,3 +195,7 @@ def _given(subject: Subject, name: str) -> Any:
 
 def _name(table: object) -> str:
     return PurePath(table).name if isinstance(table, str | os.PathLike) else "the table of pipes"
+
+
+def _listed(parts: Sequence[str]) -> str:
+    return " and ".join(filter(None, (", ".join(parts[:-1]), parts[-1])))

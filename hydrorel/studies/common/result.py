@@ -88,8 +88,9 @@ class Result:
         raise NotImplementedError
 
     @classmethod
-    def _tables_by_stem(cls) -> dict[str, str]:
-        return {cls._FILE_STEMS.get(name, name): name for name in cls._CSV_TABLES}
+    def _tables_by_stem(cls, request: Request) -> dict[str, str]:
+        names = (n for n in cls._CSV_TABLES if n != "regions" or request.arguments.get("nodes") is not None)
+        return {cls._FILE_STEMS.get(name, name): name for name in names}
 
     def _subject(self) -> Subject:
         request, network, cdf = self._request, getattr(self, "_network", None), getattr(self, "cdf", None)
@@ -130,12 +131,14 @@ def deliver(result: Result) -> None:
 def _check_folder(kind: type[Result], request: Request, folder: Path, *more_inputs: object) -> None:
     paths = (each for each in (*request.files, *more_inputs) if isinstance(each, str | os.PathLike))
     inputs, mapped = [request.ran_in / path for path in paths], issubclass(kind, NetworkResult)
-    outputs.check_folder(folder, kind._tables_by_stem(), mapped, inputs, request.options_file(folder))
+    outputs.check_folder(folder, kind._tables_by_stem(request), mapped, inputs, request.options_file(folder))
 
 
 def _write(result: Result, folder: Path) -> list[str]:
     """Returns any warnings about the folder."""
-    tables = {stem: (name, getattr(result, name)) for stem, name in result._tables_by_stem().items()}
+    tables = {
+        stem: (name, getattr(result, name)) for stem, name in result._tables_by_stem(result._request).items()
+    }
     return outputs.write_results(folder, result._subject(), tables, result._request.options_file(folder))
 
 

@@ -7,9 +7,18 @@ from hydrorel.options.earthquake import Earthquake
 from hydrorel.options.hydraulics import MODEL, Hydraulics
 from hydrorel.options.method import Computing, Method, Shortfall
 from hydrorel.options.output import OutputWithCdfs
+from hydrorel.options.people import PeopleAndRegions
 
 
-class MsrOptions(Earthquake[Never], Hydraulics[Never], Method, Shortfall[Never], Computing, OutputWithCdfs):
+class MsrOptions(
+    Earthquake[Never],
+    PeopleAndRegions,
+    Hydraulics[Never],
+    Method,
+    Shortfall[Never],
+    Computing,
+    OutputWithCdfs,
+):
     pass
 
 

@@ -12,9 +12,10 @@ from hydrorel.report.content.parts import Column, Content, Fact, Layer, Table
 from hydrorel.report.content.records import Records, chance, column
 from hydrorel.report.subject import Subject
 from hydrorel.report.text import Document, is_biased, percent
+from hydrorel.studies.common.people_page import home_columns
 from hydrorel.studies.msr.brief import service_brief
+from hydrorel.studies.msr.states import costliest_states, share_of_loss, worst_states
 
-_SHARE_OF_LOSS = 1e-4
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -97,6 +98,7 @@ def reliability_layer(document: Document, nodes: Records) -> Layer:
 
 def node_columns(nodes: Records, units: Units) -> list[Column]:
     columns = [
+        *home_columns(nodes),
         nodes.shares("Reliability", "reliability", "reliability_standard_error"),
         nodes.consumptions("Demand", "demand_m3s", units),
         nodes.consumptions("Mean delivered", "delivered_mean_m3s", units),
@@ -124,15 +126,14 @@ def node_table(nodes: Records, columns: list[Column]) -> Table:
 
 
 def _state_tables(document: Document) -> list[Table]:
-    # In a large network no one state holds enough probability to be worth naming for it.
-    loss = document["serviceability"]["intact"] - document["serviceability"]["mean"]
-    costly = [s for s in document["costliest_states"] if s["expected_loss"] >= _SHARE_OF_LOSS * loss > 0]
-    costliest, worst = Records(costly), Records(document["worst_states"])
+    costly = costliest_states(document)
+    costliest, worst = Records(costly), Records(worst_states(document))
     adds = column("Adds, percentage points", 100 * costliest["expected_loss"])
     return [
         Table(
             "States that add most to the expected loss",
-            "A state is one pattern of damage. It adds its probability times the service that it loses.",
+            "A state is one pattern of damage. It adds its probability times the service that it loses. "
+            f"These add {percent(share_of_loss(document, costly), 0)} of the loss.",
             [*_state_columns(costliest), adds],
             range(len(costliest.rows)),
         ),

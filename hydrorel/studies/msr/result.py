@@ -8,6 +8,7 @@ from hydrorel.report.content.parts import Content
 from hydrorel.report.subject import Subject
 from hydrorel.report.text import Document
 from hydrorel.studies.common.cdfs import Cdfs
+from hydrorel.studies.common.people import People
 from hydrorel.studies.common.result import SolvedByEngine
 from hydrorel.studies.common.service_figures import Serviceability
 from hydrorel.studies.common.weighed_result import StoredResult
@@ -16,10 +17,14 @@ from hydrorel.studies.msr.summary import msr_summary, service_in_brief
 
 @dataclass(frozen=True, eq=False, repr=False)
 class MsrResult(StoredResult, SolvedByEngine):
-    """What the earthquake does to the network, in SI. `pipes` and `nodes` are indexed by ID."""
+    """What the earthquake does to the network, in SI. `pipes`, `nodes` and `regions` are indexed by ID."""
 
     theta: float
     serviceability: Serviceability
+    under_half_probability: float
+    under_half_standard_error: float
+    people: People | None
+    regions: pd.DataFrame
     water_lost_mean_m3s: float
     water_lost_std_m3s: float
     water_lost_standard_error_m3s: float
@@ -40,7 +45,7 @@ class MsrResult(StoredResult, SolvedByEngine):
     cdfs: dict[str, "pd.Series[float]"]
     _cdfs: Cdfs
 
-    _CSV_TABLES = ("pipes", "nodes")
+    _CSV_TABLES = ("pipes", "nodes", "regions")
 
     def cdf(self, name: str = "serviceability") -> "pd.Series[float]":
         """P(X <= x) by x, for serviceability, water_lost, flow:PIPE, delivered:NODE or pressure:NODE.

@@ -1,9 +1,11 @@
 """The main study: the distribution of a network's service after an earthquake."""
 
 import functools
+from dataclasses import replace
 from typing import Unpack
 
 from hydrorel.earthquake.damage import assess
+from hydrorel.earthquake.notes import Notes
 from hydrorel.earthquake.scenario import Scenario
 from hydrorel.hydraulics.settings import settings_as_asked, with_engine_chosen
 from hydrorel.network.reading.reader import read_as_asked
@@ -17,6 +19,8 @@ from hydrorel.studies.common.cdfs import cdf_names, columns_to_watch
 from hydrorel.studies.common.computing import Computing
 from hydrorel.studies.common.damage_notes import idle_option_warnings
 from hydrorel.studies.common.exposed_network import ExposedNetwork, chances_at
+from hydrorel.studies.common.node_regions import read_regions
+from hydrorel.studies.common.people import people_assumption
 from hydrorel.studies.common.request import Request
 from hydrorel.studies.common.result import check_out, deliver
 from hydrorel.studies.common.weighed_result import how_reused, sampling_plan
@@ -39,17 +43,20 @@ def msr(model: Model, **options: Unpack[MsrOptions]) -> MsrResult:
     plan.check_feasible(components)
     settings = settings_as_asked(network, options)
     settings = with_engine_chosen(settings, network, plan.likely_states(components))
+    about_people = Notes()
+    regions = read_regions(network, settings, options, about_people)
     computing.prepare_for(settings.engine)
     exposed = ExposedNetwork.solved(network, assessed, settings, float(options["theta"]))
+    exposed = replace(exposed, regions=regions)
     names = cdf_names(exposed.evaluator, options["cdf"])
-    watched = columns_to_watch(exposed.evaluator, names)
+    watched = [*columns_to_watch(exposed.evaluator, names), *exposed.people_column]
     store = exposed.open_store(computing.store) if computing.store else None
 
     def analysed(exposed: ExposedNetwork) -> tuple[Analysis, Replay, int | None]:
         if store:
             question = exposed.question(store, crew)
             return *answer(question, plan, watched, advance), question.stored.solves
-        replay = functools.partial(analyse, exposed.chances, exposed.evaluator, exposed.intact, plan)
+        replay = functools.partial(analyse, exposed.chances, exposed.totals, exposed.intact_totals, plan)
         return replay(watch=watched, workers=crew, progress=advance), replay, None
 
     with computing.workers() as crew, progress_bar(options["progress"]) as advance:
@@ -59,6 +66,8 @@ def msr(model: Model, **options: Unpack[MsrOptions]) -> MsrResult:
 
     fields = exposed.msr_fields(plan, analysis, replay, names, computing.processes, checked)
     result = MsrResult(**fields, **how_reused(analysis, solves), _request=request)
+    result.assumptions.extend([*about_people.assumptions, *([people_assumption()] if result.people else [])])
+    result.warnings.extend(about_people.warnings)
     result.warnings.extend(store.warnings if store else ())
     result.warnings.extend(slip_warnings(options, "theta", "tolerance") + idle_option_warnings(options))
     deliver(result)

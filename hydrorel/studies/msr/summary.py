@@ -13,21 +13,36 @@ from hydrorel.report.text import (
     span_of_shares,
     with_error,
 )
+from hydrorel.studies.common.region_summary import region_lines
+from hydrorel.studies.msr.states import costliest_states
 
 _DAMAGE_WIDTH = 52
-_SHARE_OF_LOSS = 1e-4
 
 
 def msr_summary(document: Document, units: Units) -> str:
     return text.page(
         [
-            service_lines(document, units, _damage(document, units)),
+            service_lines(document, units, _people(document) | _damage(document, units)),
+            region_lines(document, "people_without_water", "without water"),
             node_lines(document, units),
             _pipes(document, units),
             state_lines(document),
             text.assumptions(document),
         ]
     )
+
+
+def _people(document: Document) -> dict[str, str]:
+    rows = {}
+    if document["regions"] or document["people"]:
+        half = with_error(document["under_half_probability"], document["under_half_standard_error"])
+        rows["Under half"] = f"in {half} of outcomes, less than half of the demand is delivered"
+    if people := document["people"]:
+        dry, short = (
+            text.head_count(people[k], people[f"{k}_standard_error"]) for k in ("without_water", "short")
+        )
+        rows["People"] = f"of {people['population']:,.0f}, {dry} without water and {short} short or without"
+    return rows
 
 
 def _damage(document: Document, units: Units) -> dict[str, str]:
@@ -117,9 +132,7 @@ def _pipes(document: Document, units: Units) -> list[str]:
 
 
 def state_lines(document: Document) -> list[str]:
-    # In a large network no one state holds enough probability to be worth naming for it.
-    least = _SHARE_OF_LOSS * (document["serviceability"]["intact"] - document["serviceability"]["mean"])
-    costliest = [state for state in document["costliest_states"][:3] if state["expected_loss"] >= least]
+    costliest = costliest_states(document)[:3]
     lists = {"adds most loss": costliest, "delivers least": document["worst_states"][: 1 if costliest else 3]}
     rows = [
         (why, _state_chance(state), percent(state["serviceability"]), _brief_damage(state))

@@ -7,19 +7,17 @@ from typing import Any
 import numpy as np
 
 from hydrorel.earthquake.facilities import Facility
-from hydrorel.earthquake.leak_classes import leak_shares
 from hydrorel.earthquake.notes import Notes
-from hydrorel.earthquake.pipe_table import read_pipe_table
 from hydrorel.errors import InputError, flag
-from hydrorel.hydraulics.damage import DamageModel
+from hydrorel.hydraulics.damage import LEAK, DamageModel
 from hydrorel.hydraulics.holes import Holes
 from hydrorel.hydraulics.settings import HydraulicSettings
 from hydrorel.network.model import Network
-from hydrorel.network.outages import Outage
 from hydrorel.options.command import declared_in, usual
 from hydrorel.options.earthquake import Earthquake
 from hydrorel.options.headings import headed
 from hydrorel.studies.common.ids import listed
+from hydrorel.studies.common.named_damage import named_outages, with_mean_leaks
 from hydrorel.studies.recover.options import KnownDamage
 from hydrorel.tables.rows import Layout, Word, read_rows
 
@@ -80,21 +78,13 @@ def read_known(
         notes.warnings.extend(warnings)
     pipes, broken = np.array(sorted(faults, key=lambda fault: fault[0]), np.int64).reshape(-1, 2).T
     places = (np.arange(len(pipes)) - np.searchsorted(pipes, pipes) + 0.5) / np.bincount(pipes)[pipes]
-    shares = leak_shares(network, read_pipe_table(None, network), settings.leak_model, notes)
-    leaks = (DamageModel.of(network, settings).openings[:, 1:-1] * shares).sum(axis=1)
+    leaks = with_mean_leaks(DamageModel.of(network, settings), settings.leak_model, notes).openings[:, LEAK]
     openings = np.where(broken, np.inf, leaks[pipes])
     damage = Holes(
         np.array([0, len(pipes)]), np.ascontiguousarray(pipes), places, openings, np.ones(len(pipes), bool)
     )
 
-    outages = {
-        f"tank {name}": Outage(tanks=frozenset([network.tank_node(name)]))
-        for name in listed(options["fail_tank"], network.tanks)
-    }
-    outages |= {
-        f"pump {name}": Outage(pumps=frozenset([network.pump_link(name)]))
-        for name in listed(options["fail_pump"], network.pumps)
-    }
+    outages = named_outages(network, options["fail_tank"], options["fail_pump"])
     state = options["out_of_service"] or usual(Earthquake, "out_of_service")
     return Known(
         damage, [Facility(name, outage, 1, out_of_service=state) for name, outage in outages.items()]

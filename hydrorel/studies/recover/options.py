@@ -11,6 +11,7 @@ from hydrorel.options.hydraulics import MODEL, Hydraulics
 from hydrorel.options.kinds import Choice, File, Number, Pair
 from hydrorel.options.method import Computing, Sampling
 from hydrorel.options.output import Output
+from hydrorel.options.people import PeopleAndRegions
 from hydrorel.options.types import Table, Values
 from hydrorel.studies.solve.options import OneState
 
@@ -114,7 +115,15 @@ class Durations(TypedDict, total=False):
 
 
 class RecoverOptions(
-    Response, KnownDamage, Earthquake[Never], Durations, Hydraulics[Never], Sampling, Computing, Output
+    Response,
+    KnownDamage,
+    Earthquake[Never],
+    PeopleAndRegions,
+    Durations,
+    Hydraulics[Never],
+    Sampling,
+    Computing,
+    Output,
 ):
     pass
 

@@ -22,6 +22,8 @@ from hydrorel.report.content.pipes import after_earthquake
 from hydrorel.report.content.records import Records, falling, share_text
 from hydrorel.report.subject import Subject
 from hydrorel.report.text import Document, amount, percent
+from hydrorel.studies.common.people_page import home_columns
+from hydrorel.studies.recover.brief import recovery_brief
 from hydrorel.studies.recover.summary import (
     case_in_words,
     engine,
@@ -75,6 +77,7 @@ def recover_page(subject: Subject) -> Content:
         details={"node": columns},
         charts=[
             _curve(document, known),
+            *_people_curve(document, known),
             *_case_curves(document),
             *_schedule(jobs),
             *_tank_levels(document, units),
@@ -92,6 +95,7 @@ def recover_page(subject: Subject) -> Content:
         ],
         method=". Engine: ".join([method_in_words(document), *engine(document).values()]),
         main_plot="curve",
+        brief=recovery_brief(subject),
     )
 
 
@@ -124,6 +128,7 @@ def _layers(nodes: Records, known: bool) -> list[Layer]:
 
 def _node_columns(nodes: Records, units: Units, known: bool) -> list[Column]:
     columns = [
+        *home_columns(nodes),
         nodes.consumptions("Mean demand", "demand_m3s", units),
         nodes.estimates("Hours out", "outage_hours_mean", "outage_hours_standard_error"),
     ]
@@ -157,6 +162,20 @@ def _curve(document: Document, known: bool) -> Chart:
         Series("Mean, with its 95% interval", hours, curve["mean"], low, high),
     ]
     return Chart("curve", "Service over time", "", _HOURS, _SERVICE, series)
+
+
+def _people_curve(document: Document, known: bool) -> list[Chart]:
+    curve, key = Records(document["curve"]), "people_without_water"
+    if not curve.has(key):
+        return []
+    band = (None, None) if known else np.clip(curve.interval(key, f"{key}_standard_error"), 0, None)
+    series = Series("", curve["hours"], curve[key], band[0], band[1])
+    note = (
+        ""
+        if known
+        else "The average at each hour, and its margin. Outcomes reach their worst at different hours."
+    )
+    return [Chart("people", "People without water", note, _HOURS, Axis("People"), [series])]
 
 
 def _case_curves(document: Document) -> list[Chart]:

@@ -12,6 +12,18 @@ from hydrorel.studies.pipe_benefits.result import Mean
 from hydrorel.studies.recover.summary import recover_summary
 
 
+@dataclass(frozen=True)
+class PeopleOut:
+    """`without_water` is the most at one time."""
+
+    population: float
+    without_water: float
+    without_water_standard_error: float
+    without_water_intact: float
+    person_hours: float
+    person_hours_standard_error: float
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class RecoverResult(SolvedByEngine):
     """Figures are of the first of `cases`, and volumes over the first `hours`. A state is a scenario."""
@@ -29,6 +41,10 @@ class RecoverResult(SolvedByEngine):
     delivered_m3: Mean
     undelivered_m3: Mean
     lost_m3: Mean
+    under_half_probability: float
+    under_half_standard_error: float
+    people: PeopleOut | None
+    regions: pd.DataFrame
     cut_short_probability: float
     water_imbalance: float
     curve: pd.DataFrame
@@ -38,7 +54,7 @@ class RecoverResult(SolvedByEngine):
     tanks: pd.DataFrame
     unsolved_states: pd.DataFrame
 
-    _CSV_TABLES = ("curve", "cases", "jobs", "nodes", "tanks")
+    _CSV_TABLES = ("curve", "cases", "jobs", "nodes", "tanks", "regions")
 
     def __str__(self) -> str:
         return recover_summary(self.to_dict(), self._network.units)

@@ -20,6 +20,8 @@ from hydrorel.recovery.works import Scenarios
 from hydrorel.reliability.states.any_hour import HOURS
 from hydrorel.studies.common.damage_notes import damage_assumptions, idle_option_warnings
 from hydrorel.studies.common.intact_network import delivery_assumption, pressure_warnings
+from hydrorel.studies.common.node_regions import read_regions
+from hydrorel.studies.common.people import people_assumption
 from hydrorel.studies.recover.responses import Case
 
 # Known damage to a network of no more pipes takes EPANET less time than loading compiled code.
@@ -42,7 +44,12 @@ def start_times_s(time: float | str | None, known: bool) -> list[int]:
 
 class Setting:
     def __init__(
-        self, model: Network, options: Mapping[str, Any], start_s: list[int], known: bool, notes: Notes
+        self,
+        model: Network,
+        options: Mapping[str, Any],
+        start_s: list[int],
+        known: bool,
+        notes: Notes,
     ) -> None:
         self.options, self.notes, self._known = options, notes, known
         self.operation = operation = Operation.of(model, start_s, options["tanks"] == "empty")
@@ -56,6 +63,8 @@ class Setting:
                 settings, engine="epanet" if known and len(model.pipe_ids) <= _FEW_PIPES else "native"
             )
         self.settings, self._lowest = settings, 1.0
+        self._about_people = Notes()
+        self._regions = read_regions(operation.network, settings, options, self._about_people)
 
     def yardstick(self, simulator: Simulator, cases: Sequence[Case], pilot: Scenarios) -> Yardstick:
         """With no --hours, the curve takes the whole days in which most of the pilot's scenarios are over."""
@@ -63,7 +72,8 @@ class Setting:
         # An undamaged model can take days to settle into its cycle, and damage may take it there sooner.
         looked_at = _WEEK_HOURS if hours is None else hours + len(self.operation.start_s) - 1
         lowest = simulator.undamaged(cases[0].response, Yardstick(looked_at, False, share)).lowest_service
-        self._lowest, yardstick = float(lowest.min()), Yardstick(float(hours or 0), hours is None, share)
+        self._lowest = float(lowest.min())
+        yardstick = Yardstick(float(hours or 0), hours is None, share, regions=self._regions)
         if self._lowest < RECOVERED:
             # Damage may also shift a dip by an hour.
             levels = np.minimum(_SHORT_WHEN_INTACT * minimum_filter1d(lowest, 3, mode="wrap"), RECOVERED)
@@ -103,6 +113,10 @@ class Setting:
         notes.assumptions.append(
             f"A node is out while it gets {yardstick.outage_share:.0%} of its demand or less."
         )
+        notes.assumptions.extend(self._about_people.assumptions)
+        if self._regions and self._regions.population is not None:
+            notes.assumptions.append(people_assumption(yardstick.outage_share))
+        notes.warnings.extend(self._about_people.warnings)
         notes.warnings.extend([*pressure_warnings(network, settings), *idle_option_warnings(self.options)])
         if self._lowest < _SHORT_WHEN_INTACT:
             scaled = (
@@ -112,7 +126,8 @@ class Setting:
             )
             notes.warnings.append(
                 f"Even with no damage, {network.name} at times delivers only {self._lowest:.1%} of its "
-                f"demand, so not all of the loss is the earthquake's.{scaled}"
+                f"demand, so not all of the loss is the earthquake's.{scaled} Check its pumps and tanks "
+                "over a week's run, and --required-pressure."
             )
         last_timer_s = operation.controls.last_timer_s
         if (

@@ -230,7 +230,7 @@ def _cut_short(fields: dict[str, Any], hours: float | str | None) -> list[str]:
         if fields["method"] == "known"
         else f"{'Up to ' * (len(cases) > 1)}{text.chance(chance)} of the scenarios"
     )
-    remedy = " Leave --hours out to run on." if hours else ""
+    remedy = " Leave --hours out to run on." if hours else " Check when failed tanks and pumps are back."
     return [
         f"{which} ended before all was repaired and service was back, so the hours and outages are too "
         f"low.{remedy}"

@@ -7,6 +7,7 @@ from pathlib import PurePath
 from hydrorel.network.units import Units
 from hydrorel.report import text
 from hydrorel.report.text import Z_95, Document, amount, count, percent, with_error
+from hydrorel.studies.common.region_summary import region_lines
 
 _MOST_JOBS, _MOST_NODES, _POINTS = 20, 5, 8
 _GALLON_M3 = 0.003785411784
@@ -25,12 +26,30 @@ def recover_summary(document: Document, units: Units) -> str:
         "Back to 95%": time_in_words(document, "hours_to_95"),
         **({"All repaired": time_in_words(document, "hours_to_repair")} if first["crews"] else {}),
         "Water": f"{lacking} not delivered; {lost} lost through damage",
+        **_people(document),
         "Method": method_in_words(document),
         **engine(document),
     }
     heading = f"{document['model']}: recovery with {case_in_words(first)}" + ("" if known else ", on average")
-    blocks = [_curve(document), _cases(document), _nodes(document, units), _jobs(document)]
+    regions = region_lines(document, "people_without_water", "most without water")
+    blocks = [_curve(document), _cases(document), regions, _nodes(document, units), _jobs(document)]
     return text.page([[*text.paragraph(heading), *text.facts(rows)], *blocks, text.assumptions(document)])
+
+
+def _people(document: Document) -> dict[str, str]:
+    rows = {}
+    if document["method"] != "known" and (document["regions"] or document["people"]):
+        half = with_error(document["under_half_probability"], document["under_half_standard_error"])
+        rows["Under half"] = f"in {half} of outcomes, service falls below half at some time"
+    if people := document["people"]:
+        most, hours = (
+            text.head_count(people[key], people[f"{key}_standard_error"])
+            for key in ("without_water", "person_hours")
+        )
+        rows["People"] = (
+            f"of {people['population']:,.0f}, {most} without water at the worst; {hours} person-hours"
+        )
+    return rows
 
 
 def case_in_words(case: Document) -> str:

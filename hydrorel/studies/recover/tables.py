@@ -13,9 +13,11 @@ from hydrorel.recovery.crews import Crews
 from hydrorel.recovery.measures import Yardstick
 from hydrorel.recovery.operation import HOUR_S
 from hydrorel.recovery.quantities import COMPARED, LONG_OUTAGES_HOURS
+from hydrorel.studies.common.people import region_table, with_regions
 from hydrorel.studies.common.result import by_id
 from hydrorel.studies.pipe_benefits.result import Mean
 from hydrorel.studies.recover.responses import Case
+from hydrorel.studies.recover.result import PeopleOut
 
 JOB_COLUMNS = ("pipe", "action", "crew", "start_hours", "end_hours")
 
@@ -44,10 +46,13 @@ class Figures:
             "hours": self.yardstick.hours,
             **{name: Mean(*(float(each[0]) for each in self._of(name))) for name in names},
             "intact_delivered_share": float(self.intact[0]),
+            "under_half_probability": float(self._of("under_half")[0][0]),
+            "under_half_standard_error": float(self._of("under_half")[1][0]),
+            **self._people(),
             "cut_short_probability": float(self._of("cut_short")[0][0]),
             "water_imbalance": float(self._of("imbalance")[0][0]),
             "curve": self._curve(),
-            "nodes": self._nodes(),
+            "nodes": with_regions(self._nodes(), self.yardstick.regions),
             "tanks": self._tanks(),
             "cases": self._cases(),
         }
@@ -55,12 +60,32 @@ class Figures:
     def _of(self, name: str) -> tuple[Floats, Floats]:
         return self.means[self.columns[name]], self.errors[self.columns[name]]
 
+    def _people(self) -> dict[str, Any]:
+        regions, demand = self.yardstick.regions, self.network.demand_m3s
+        if regions is None:
+            return {"people": None, "regions": region_table(None, demand, {}, {})}
+        shares, out, hours = {"intact": self.intact[self.columns["region_share"]]}, {}, {}
+        shares["mean"], shares["standard_error"] = self._of("region_share")
+        out["without_water"], out["without_water_standard_error"] = self._of("people_out")
+        out["without_water_intact"] = self.intact[self.columns["people_out"]]
+        hours["person_hours"], hours["person_hours_standard_error"] = self._of("person_hours")
+        in_all = None
+        if regions.population is not None:
+            figures = {"population": regions.populations, **out, **hours}
+            in_all = PeopleOut(**{name: float(values[0]) for name, values in figures.items()})
+        people = {f"people_{name}": values for name, values in out.items()} | hours
+        return {"people": in_all, "regions": region_table(regions, demand, shares, people)}
+
     def _curve(self) -> pd.DataFrame:
         hours = self.yardstick.curve_hours
         own = self.columns["curve"].start + np.arange(len(hours))
         tails = {
             f"p{level}": [self.quantile(int(column), level / 100) for column in own] for level in (10, 90)
         }
+        people = {}
+        if self.yardstick.regions and self.yardstick.regions.population is not None:
+            names = "people_without_water", "people_without_water_standard_error"
+            people = dict(zip(names, self._of("people_curve"), strict=True))
         return pd.DataFrame(
             {
                 "hours": hours,
@@ -68,6 +93,7 @@ class Figures:
                 "standard_error": self.errors[own],
                 **tails,
                 "intact": self.intact[own],
+                **people,
             }
         )
 

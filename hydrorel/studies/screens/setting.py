@@ -18,6 +18,7 @@ from hydrorel.hydraulics.solver import Solver
 from hydrorel.network.friction import resistance
 from hydrorel.network.model import Network
 from hydrorel.network.node_table import NodeTable
+from hydrorel.network.regions import NO_REGION
 from hydrorel.network.tags import node_tags
 from hydrorel.options.command import usual
 from hydrorel.options.types import Names
@@ -35,7 +36,6 @@ from hydrorel.studies.common.request import Request
 from hydrorel.studies.screens.options import SrmOptions
 from hydrorel.tables.spellings import lookalike_warnings
 
-NO_REGION = "(no region)"
 # A screen that delivers this much less than the hydraulics, with no damage, needs a word.
 _INTACT_MISFIT = 0.005
 _ROUNDING = 1e-6

@@ -8,12 +8,10 @@ import numpy as np
 
 from hydrorel.arrays import States
 from hydrorel.earthquake.facilities import OUTAGE_ASSUMPTION
-from hydrorel.earthquake.leak_classes import leak_shares
 from hydrorel.earthquake.notes import Notes
-from hydrorel.earthquake.pipe_table import read_pipe_table
 from hydrorel.errors import InputError, SolveError
 from hydrorel.hydraulics.audit import Audit
-from hydrorel.hydraulics.damage import BREAK, LEAK, DamageModel
+from hydrorel.hydraulics.damage import BREAK, LEAK
 from hydrorel.hydraulics.epanet.damaged_inp import damaged_inp
 from hydrorel.hydraulics.settings import (
     settings_as_asked,
@@ -29,6 +27,7 @@ from hydrorel.report.files import check_writable, write_files
 from hydrorel.studies.common.damage_notes import damage_assumptions, idle_option_warnings
 from hydrorel.studies.common.ids import listed
 from hydrorel.studies.common.intact_network import node_table, solve_baseline
+from hydrorel.studies.common.named_damage import named_outages, with_mean_leaks
 from hydrorel.studies.common.request import Request
 from hydrorel.studies.common.result import by_id, check_out, deliver
 from hydrorel.studies.solve.options import SOLVE, SolveOptions
@@ -45,7 +44,8 @@ def solve(model: Model, **options: Unpack[SolveOptions]) -> SolveResult:
     network = read_as_asked(model, options)
     about_crs = crs_warnings(network, options["crs"])
     state = _state(network, options["leak"], options["break_"])
-    outage, failures = _outage(network, options["fail_tank"], options["fail_pump"])
+    outages = named_outages(network, options["fail_tank"], options["fail_pump"])
+    outage, failures = Outage.of_all(list(outages.values())), list(outages)
     settings = with_engine_chosen(settings_as_asked(network, options), network, 0)
     solver = Solver(network, settings)
     baseline = solve_baseline(network, settings, solver)
@@ -54,7 +54,7 @@ def solve(model: Model, **options: Unpack[SolveOptions]) -> SolveResult:
         network = with_outage(network, outage)
         solver = Solver(network, settings)
     notes = Notes()
-    damage_model = _with_mean_leaks(solver.damage, settings.leak_model, notes if LEAK in state else Notes())
+    damage_model = with_mean_leaks(solver.damage, settings.leak_model, notes if LEAK in state else Notes())
     holes = damage_model.holes(state[None])
     solution = by_epanet = solver.solve_holes(holes)
     checked = Audit()
@@ -123,19 +123,6 @@ def solve(model: Model, **options: Unpack[SolveOptions]) -> SolveResult:
     )
     deliver(result)
     return result
-
-
-def _with_mean_leaks(model: DamageModel, leak_model: str, notes: Notes) -> DamageModel:
-    """One kind of leak, of the mean area for its pipe's material."""
-    shares = leak_shares(model.network, read_pipe_table(None, model.network), leak_model, notes)
-    mean = (model.openings[:, 1:-1] * shares).sum(axis=1)
-    return replace(model, openings=np.column_stack([model.openings[:, 0], mean, model.openings[:, -1]]))
-
-
-def _outage(network: Network, tanks: Names, pumps: Names) -> tuple[Outage, list[str]]:
-    nodes = {f"tank {name}": network.tank_node(name) for name in listed(tanks, network.tanks)}
-    links = {f"pump {name}": network.pump_link(name) for name in listed(pumps, network.pumps)}
-    return Outage(frozenset(nodes.values()), frozenset(links.values())), [*nodes, *links]
 
 
 def _state(network: Network, leaks: Names, breaks: Names) -> States:
