@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from gis import save_layer
 from models import ROOT, town
 
 import hydrorel
@@ -118,3 +119,17 @@ def test_save_guards_the_users_files_and_names_what_is_left(monkeypatch):
     with pytest.raises(hydrorel.InputError, match=r"pipes\.csv is an input"):
         result.save(".")
     assert contents(".") == before
+
+
+def test_a_layer_and_ones_own_headings_and_codes_are_repeated(cli, monkeypatch):
+    columns = {"ID": ["007", "P4", "gone"], "MAT": ["PL, old", "SPUN", "SPUN"]}
+    for layer in ("mains", "other"):
+        save_layer(Path("data/city.gpkg"), columns, crs="EPSG:27700", layer=layer)
+    typed = "--pipes data/city.gpkg:mains --columns pipe=ID --columns material=MAT --skip-unmatched --pgv 30"
+    codes = "--materials", "PL, old=PE,SPUN=cast-iron"
+    code, first, errors = cli("hazard", "town.inp", *typed.split(), *codes, "--out", "runs/first", "--json")
+    assert code == 0, errors
+    monkeypatch.chdir("data")
+    again = json.loads(cli("hazard", "--options", "../runs/first/options.toml", "--json")[1])
+    assert again["pipes"] == json.loads(first)["pipes"]
+    assert again["pipes"]["007"]["repair_rate_per_km"] < again["pipes"]["P4"]["repair_rate_per_km"]

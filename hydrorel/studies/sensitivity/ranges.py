@@ -158,7 +158,7 @@ USUAL = {
     ),
     "time": Range(
         _hours,
-        "The hours of least and of most demand in the model's first day, and the mean of all 24.",
+        "Of the first 24 hours from the run's start: those of least and most demand, and the mean of all.",
         _no_day,
     ),
     "tanks": Range(

@@ -12,7 +12,7 @@ _TITLES = {
     "leak_ratio": "Size of a leak",
     "leak_model": "Kinds of leak",
     "negative_pressure": "Rule for negative pressure",
-    "time": "Hour of the earthquake",
+    "time": "Hour of the model's run",
     "tanks": "Water in the tanks",
     "pipes": "Table of pipes",
     "vs30": "Stiffness of the ground",

@@ -20,8 +20,8 @@ def sweep_brief(subject: Subject) -> Brief:
     worst, best = (plain.share(ordered[end]["serviceability"]["mean"]) for end in (0, -1))
     delivered = worst if worst == best else f"{worst} to {best}"
     facts = [
-        Fact("Worst case", worst, _label(document, ordered[0])),
-        Fact("Best case", best, _label(document, ordered[-1])),
+        Fact("Lowest average", worst, _label(document, ordered[0])),
+        Fact("Highest average", best, _label(document, ordered[-1])),
     ]
     if is_biased(document):
         bounds = [case["serviceability"][end] for case in cases for end in ("lower_bound", "upper_bound")]
