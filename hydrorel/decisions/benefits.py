@@ -11,13 +11,13 @@ strengthened already. A pair tries one of them, at random.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import stdtrit
 
 from hydrorel.arrays import Flags, Floats, Ints, States
-from hydrorel.decisions.backgrounds import Backgrounds
+from hydrorel.decisions.backgrounds import Backgrounds, Tilt
 from hydrorel.decisions.events import Events
 from hydrorel.decisions.memo import Memo
 from hydrorel.decisions.strengthening import Strengthening
@@ -53,14 +53,24 @@ class Estimates:
 
 class Benefits:
     def __init__(
-        self, chances: Mixture | RandomChances, memo: Memo, strengthening: Strengthening, plan: SamplingPlan
+        self,
+        chances: Mixture | RandomChances,
+        memo: Memo,
+        strengthening: Strengthening,
+        plan: SamplingPlan,
+        tilt: Tilt | None = None,
+        tried: Flags | None = None,
     ) -> None:
+        """A candidate that is not `tried` counts as gaining nothing."""
         self.memo, self._strengthening = memo, strengthening
         split, count = strengthening.split(chances), strengthening.candidates
         severity = strengthening.split_severity(memo.severity)
-        self._backgrounds = Backgrounds(split, strengthening, severity, plan.seed, even=plan.method != "mc")
+        self._backgrounds = Backgrounds(split, strengthening, severity, plan.seed, plan.method != "mc", tilt)
         makeup, self._owners = strengthening.makeup, strengthening.makeup.owners(len(split.marginal))
         prevented = strengthening.prevented(split.marginal.probabilities[: makeup.first[-1]])
+        if tried is not None:
+            prevented *= tried[self._owners[: len(prevented)], None]
+            makeup = replace(makeup, shares=makeup.shares * tried[:, None])
         self._events = Events(makeup, prevented, plan.seed)
         self.prevented, self.losses_alone = self._events.total, memo.alone(makeup)
         # The most that each one's damage has been seen to cost.
@@ -173,7 +183,8 @@ class Benefits:
             states[np.arange(len(some)), tried[some]] = damaged[some] * is_damaged
             return states
 
-        values = memo.look_up(np.concatenate([keys, keys + memo.codes[tried, damaged]]), build)
+        groups = np.tile(asking * len(split) + rows, 2)
+        values = memo.look_up(np.concatenate([keys, keys + memo.codes[tried, damaged]]), build, groups)
         return values[: len(rows)] - values[len(rows) :]
 
     def _damaged_parts(self, rows: Ints, tried: Ints) -> tuple[Ints, Ints]:

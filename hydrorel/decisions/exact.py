@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydrorel.arrays import Floats, Ints
-from hydrorel.decisions.knapsack import by_worth, fits
+from hydrorel.decisions.knapsack import NONE, by_worth, fits
 from hydrorel.decisions.memo import Memo
 from hydrorel.decisions.strengthening import Strengthening
 from hydrorel.errors import SolveError
@@ -66,14 +66,15 @@ class EveryPlan:
         plans = [self.index(np.array([component])) for component in range(count)]
         return self.means[plans] - self.means[0], np.where(plans, self.unknown[plans] + self.unknown[0], 0)
 
-    def best(self, costs: Floats, budget: float) -> Ints:
-        """The best plan within the budget, with the most benefit per cost first."""
+    def best(self, costs: Floats, budget: float, fixed: Ints = NONE) -> Ints:
+        """What to add to the `fixed` components within the budget, with the most benefit per cost first."""
         totals = np.zeros(1)
         for cost in costs[self.candidates]:
             totals = np.concatenate([totals, totals + cost])
-        means = np.where(fits(totals, budget), self.means, -1)
+        plan, plans = self.index(fixed), np.arange(len(totals))
+        means = np.where(fits(totals, budget) & (plans & plan == 0), self.means[plans | plan], -1)
         good = np.flatnonzero(means >= means.max() - _TIE)
-        left, plan, order = int(good[totals[good].argmin()]), 0, []
+        left, order = int(good[totals[good].argmin()]), []
         while bits := [bit for bit in range(len(self.candidates)) if left >> bit & 1]:
             gains = self.means[[plan | 1 << bit for bit in bits]] - self.means[plan]
             bit = bits[by_worth(gains, costs[self.candidates[bits]])[0]]

@@ -10,6 +10,8 @@ _SLACK = 1 + 1e-12
 _CORE = 32
 _LONGEST_FRONT = 4096
 
+NONE: Ints = np.empty(0, np.int64)
+
 
 def fits(cost: Floats | float, budget: float) -> Flags:
     return np.asarray(cost <= budget * _SLACK)

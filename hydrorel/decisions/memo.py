@@ -17,14 +17,26 @@ from hydrorel.reliability.workers.processes import Workers, run_batches
 # away. Among a million states, two share a key in one run out of 40 million.
 Keys = NDArray[np.uint64]
 
+# A batch that starts from one solution pays for that solution, so it must be large.
+_FEWEST_NEIGHBOURS, _MOST_NEIGHBOURS = 48, 255
+
 
 class OutOfStates(Exception):
     """The states asked for would exceed the budget. None of them was solved."""
 
 
 class Memo:
-    def __init__(self, job: Job, workers: Workers, limit: int, progress: Progress) -> None:
-        self.limit = limit
+    def __init__(
+        self,
+        job: Job,
+        workers: Workers,
+        limit: int,
+        progress: Progress,
+        neighbours: tuple[Job, Workers] | None = None,
+    ) -> None:
+        """The job of `neighbours` starts each state of a batch from the solution of the first."""
+        self.limit, self._neighbours = limit, neighbours
+        self.solved_as_neighbours = 0
         self.reference = float(job.reference[0])
         self.severity = job.evaluator.severity()
         self.codes: Keys = np.random.default_rng(0).integers(2**64, size=self.severity.shape, dtype=np.uint64)
@@ -52,8 +64,8 @@ class Memo:
         np.add.at(keys, rows, self.codes[components, states[rows, components]])
         return keys
 
-    def look_up(self, keys: Keys, build: Callable[[Ints], States]) -> Floats:
-        """`build` gives the states at some places of `keys`, and is asked only for those not yet solved."""
+    def look_up(self, keys: Keys, build: Callable[[Ints], States], groups: Ints | None = None) -> Floats:
+        """`build` gives the states at some places of `keys`. Those of one group differ little."""
         places = np.searchsorted(self._keys, keys)
         unknown = np.flatnonzero(self._keys[places % self.spent] != keys)
         if not len(unknown):
@@ -61,7 +73,7 @@ class Memo:
         new = unknown[np.sort(np.unique(keys[unknown], return_index=True)[1])]
         if self.spent + len(new) > self.limit:
             raise OutOfStates
-        values = np.concatenate([self._values, self._solve(new, build)])
+        values = np.concatenate([self._values, self._solve(new, build, groups)])
         known = np.concatenate([self._keys, keys[new]])
         order = np.argsort(known)
         self._keys, self._values = known[order], values[order]
@@ -83,14 +95,36 @@ class Memo:
         )
         return makeup.by_kind(losses * makeup.shares)
 
-    def _solve(self, places: Ints, build: Callable[[Ints], States]) -> Floats:
-        size, done, values = batch_size(len(self.codes), self._job.evaluator), self.spent, []
-        parts = (places[first : first + size] for first in range(0, len(places), size))
-        batches = (Batch(build(part), np.ones(len(part))) for part in parts)
-        for batch, outcome in run_batches(self._job, batches, self._workers):
-            values.append(np.where(outcome.solved, outcome.performance.values[:, 0], np.nan))
-            self.crashed.extend(batch.states[outcome.crashed])
-            self.witnesses.add(batch, outcome)
-            done += len(batch.states)
-            self._progress(done, self.spent + len(places))
-        return np.concatenate(values)
+    def _solve(self, places: Ints, build: Callable[[Ints], States], groups: Ints | None) -> Floats:
+        values, done = np.empty(places.max() + 1), self.spent
+
+        def run(job: Job, workers: Workers, parts: list[Ints], leading: int) -> None:
+            nonlocal done
+            batches = (Batch(build(part), np.ones(len(part))) for part in parts)
+            for number, (batch, outcome) in enumerate(run_batches(job, batches, workers)):
+                found = np.where(outcome.solved, outcome.performance.values[:, 0], np.nan)
+                values[parts[number][leading:]] = found[leading:]
+                self.crashed.extend(batch.states[leading:][outcome.crashed[leading:]])
+                self.witnesses.add(batch, outcome)
+                done += len(found) - leading
+                self._progress(done, self.spent + len(places))
+
+        rest = places
+        if self._neighbours and groups is not None and (led := _led_by_their_first(places, groups)):
+            run(*self._neighbours, led, 1)
+            rest = places[~np.isin(places, np.concatenate([part[1:] for part in led]))]
+            self.solved_as_neighbours += len(places) - len(rest)
+        size = batch_size(len(self.codes), self._job.evaluator)
+        run(self._job, self._workers, [rest[first : first + size] for first in range(0, len(rest), size)], 0)
+        return values[places]
+
+
+def _led_by_their_first(places: Ints, groups: Ints) -> list[Ints]:
+    """The places that are in large groups, in parts that each begin with their group's first of all."""
+    names, counts = np.unique(groups[places], return_counts=True)
+    return [
+        np.concatenate([[np.argmax(groups == name)], part])
+        for name, count in zip(names, counts, strict=True)
+        if count >= _FEWEST_NEIGHBOURS
+        for part in np.array_split(places[groups[places] == name], -(-count // _MOST_NEIGHBOURS))
+    ]

@@ -7,19 +7,20 @@ or force one component in or out and measure the rest anew.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from hydrorel.arrays import Flags, Floats, Ints
 from hydrorel.decisions.benefits import Benefits
-from hydrorel.decisions.knapsack import by_worth, fits, knapsack, margin, per_cost
+from hydrorel.decisions.knapsack import NONE, by_worth, fits, knapsack, margin, per_cost
 from hydrorel.decisions.memo import OutOfStates
 
 # A smaller loss of performance from one component's damage is the solver's noise.
 NOISE = 1e-6
 
 _SHARE_FOR_FIRST_BENEFITS = 0.5
+_BRIEF_SHARE_FOR_FIRST_BENEFITS, _BRIEF_ROUNDS = 0.4, 2
 _ALWAYS_SHORTLISTED, _MOST_FORCED, _MOST_ROUNDS = 32, 12, 12
 # As shares of the plan's worth times the precision: errors that never matter, and that always do.
 _SMALL_ERROR, _LARGE_ERROR = 0.01, 0.25
@@ -29,10 +30,28 @@ _SMALLEST_GAIN = 1e-4  # of the plan's worth
 class Search:
     """Plans have a flag per component. Values and costs are those of the shortlist."""
 
-    def __init__(self, benefits: Benefits, costs: Floats, budget: float, precision: float) -> None:
-        self._benefits, self._budget, self._precision = benefits, budget, precision
+    def __init__(
+        self,
+        benefits: Benefits,
+        costs: Floats,
+        budget: float,
+        precision: float,
+        fixed: Ints = NONE,
+        suggestions: Sequence[Ints] = (),
+        brief: bool = False,
+    ) -> None:
+        """The `fixed` components are in every plan, beyond the budget: give them a cost above it.
+
+        The suggestions are additions to them, within the budget.
+        A `brief` search only measures again, which is enough where no one component counts for much.
+        """
+        self._benefits, self._budget, self._precision, self._brief = benefits, budget, precision, brief
         self._listed, self._costs = benefits.everyone, costs
-        limit = int(_SHARE_FOR_FIRST_BENEFITS * benefits.memo.limit)
+        self._fixed = np.isin(np.arange(len(benefits.nothing)), fixed)
+        self._suggested = [self._fixed | np.isin(np.arange(len(self._fixed)), each) for each in suggestions]
+        limit = int(
+            (_BRIEF_SHARE_FOR_FIRST_BENEFITS if brief else _SHARE_FOR_FIRST_BENEFITS) * benefits.memo.limit
+        )
         self.at_first, self.imprecise = benefits.refine(self._listed, benefits.nothing, self._allowed, limit)
         self.out_of_states = False
 
@@ -40,15 +59,18 @@ class Search:
         hopeful = np.maximum(first + self.at_first.half_width, last)
         listed = np.logical_or.reduce([knapsack(v, costs, 2 * budget) for v in (first, last, hopeful)])
         listed[np.argsort(-per_cost(hopeful, costs), kind="stable")[:_ALWAYS_SHORTLISTED]] = True
-        self._listed = np.flatnonzero(listed & fits(costs, budget) & benefits.prevented.any(axis=1))
+        listed &= fits(costs, budget) & benefits.prevented.any(axis=1)
+        listed[np.concatenate([NONE, *suggestions])] = True
+        self._listed = np.flatnonzero(listed)
         self._costs, self._first, self._last = (each[self._listed] for each in (costs, first, last))
 
     def run(self) -> Ints:
-        """The plan, with the most benefit per cost first."""
+        """What to add to the fixed components, with the most benefit per cost first."""
         plan, values = self._best(self._first), self._first
         seen = {plan.tobytes()}
+        rounds = 0
         try:
-            for _ in range(_MOST_ROUNDS):
+            while rounds < (_BRIEF_ROUNDS if self._brief else _MOST_ROUNDS):
                 values = self._values(plan)
                 least = _SMALLEST_GAIN * max(self._first[self._members(plan)].sum(), values.max(initial=0))
                 for proposal in self._proposals(plan, values):
@@ -58,14 +80,18 @@ class Search:
                         break
                 else:
                     break
+                rounds += 1
         except OutOfStates:  # the best plan so far stands
-            self.out_of_states = True
+            self.out_of_states = not (self._brief and rounds)
         members = np.flatnonzero(self._members(plan))
         return self._listed[members[by_worth((self._first + values)[members], self._costs[members])]]
 
     def _proposals(self, plan: Flags, values: Floats) -> Iterator[Flags]:
         """The cheapest to try come first."""
         yield (best := self._best(values))
+        yield from self._suggested
+        if self._brief:
+            return
         yield (last := self._best(self._last))
         yield self._trimmed(plan | best)
         yield self._trimmed(plan | best | last | self._best(self._last, 2 * self._budget))
@@ -104,8 +130,8 @@ class Search:
         return plan[self._listed]
 
     def _best(self, values: Floats, budget: float | None = None) -> Flags:
-        real = values > NOISE * self._benefits.prevented[self._listed].sum(axis=1)
-        plan = self._benefits.nothing.copy()
+        real = values > NOISE * np.abs(self._benefits.prevented[self._listed]).sum(axis=1)
+        plan = self._fixed.copy()
         plan[self._listed] = knapsack(values * real, self._costs, self._budget if budget is None else budget)
         return plan
 

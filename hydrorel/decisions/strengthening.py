@@ -1,7 +1,7 @@
 """What a retrofit does to a component's state.
 
-A split state is a pair: the state without the retrofit, and the state with it, which is never worse. One
-sample of split states serves every plan, so that plans differ by their effect alone.
+A split state is a pair: the state without the retrofit, and the state with it. One sample of split states
+serves every plan, so that plans differ by their effect alone.
 """
 
 import copy
@@ -27,6 +27,7 @@ class Strengthening:
     after: Mixture | RandomChances | None = None
     # None if the candidates are the first components, and each damaged state is a kind of its own.
     made_of: Makeup | None = None
+    may_worsen: bool = False
 
     @cached_property
     def makeup(self) -> Makeup:
@@ -80,7 +81,10 @@ class Strengthening:
         """Each split state's state without the retrofit, and below it that with the retrofit."""
         states = range(1 + self.kinds)
         kept = [0] if self.after is None else states
-        return np.array([(old, new) for new in kept for old in states[new:]], dtype=np.uint8).T
+        pairs = [(old, new) for new in kept for old in states[new:]]
+        if self.may_worsen:
+            pairs += [(old, new) for new in kept for old in states[:new]]
+        return np.array(pairs, dtype=np.uint8).T
 
     def _split(self, before: Floats, after: Floats) -> Floats:
         """Both states come from one uniform number, so a pair's chance is the overlap of two intervals."""

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from hydrorel.earthquake.fragility import hazus_facilities
 from hydrorel.earthquake.fragility.hazus_facilities import PLANTS, TANKS
@@ -16,7 +16,8 @@ from hydrorel.network.outages import Outage
 from hydrorel.options.command import usual
 from hydrorel.options.earthquake import DAMAGE_STATES, Facilities
 from hydrorel.options.headings import headed
-from hydrorel.tables.rows import Layout, Number, Row, Text, Word, read_rows
+from hydrorel.tables.money import Money
+from hydrorel.tables.rows import Layout, Number, Row, Text, Word, gather_rows
 
 OUTAGE_ASSUMPTION = (
     "A failed tank is empty. A failed pump passes no water, and its bypass stays as the controls set it."
@@ -36,6 +37,7 @@ _LAYOUT = Layout(
         "distance_km": DISTANCE_KM,
         "vs30": VS30,
         "repair_hours": Number(),
+        "cost": Money(),
     },
     telltales={
         "pga": "pga_g",
@@ -44,6 +46,7 @@ _LAYOUT = Layout(
         "fail": "p_fail",
         "type": "type",
         "repair": "repair_hours",
+        "cost": "cost",
     },
 )
 
@@ -59,6 +62,8 @@ class Facility:
     out_of_service: str = usual(Facilities, "out_of_service")
     numbers: Mapping[str, float] = field(default_factory=dict)  # its own pga_g, distance_km or vs30
     repair_hours: float = math.nan  # if the table gives them
+    cost: float = math.nan  # of its retrofit
+    currency: str = ""
 
     @property
     def is_shaken(self) -> bool:
@@ -73,14 +78,17 @@ class Facility:
 
 
 def list_facilities(network: Network, scenario: Scenario, notes: Notes) -> list[Facility]:
-    rows: list[Row] = []
+    rows, currency = list[Row](), ""
     if scenario.facilities is not None:
         ids = [*network.tanks, *network.pumps]
-        _, rows, warnings = read_rows(
-            scenario.facilities, headed(_LAYOUT, scenario.columns), ids, network.encoding
-        )
-        notes.warnings.extend(warnings)
-    listed = [_from_row(row, network, scenario) for row in rows]
+        table = gather_rows(scenario.facilities, headed(_LAYOUT, scenario.columns), ids, network.encoding)
+        table.problems.raise_any()
+        rows, currency = list(table.by_number.values()), table.currency
+        notes.warnings.extend(table.warnings)
+    listed = [
+        replace(_from_row(row, network, scenario), cost=row.numbers.get("cost", math.nan), currency=currency)
+        for row in rows
+    ]
     # A row that only groups some under a probability, as a power cut does, is one more cause of failure.
     described = [f.outage for f, row in zip(listed, rows, strict=True) if f.is_shaken or not _is_group(row)]
     facilities = [*listed, *_from_options(network, scenario, Outage.of_all(described), notes)]
@@ -119,7 +127,7 @@ def _from_row(row: Row, network: Network, scenario: Scenario) -> Facility:
         outage = Outage(tanks, _members(row, "pumps", network.pumps, network.pump_link))
     else:
         outage = _single(row, network)
-    numbers = dict(row.numbers)
+    numbers = {column: number for column, number in row.numbers.items() if column != "cost"}
     repair_hours = numbers.pop("repair_hours", math.nan)
     state = row.words.get("out_of_service", scenario.value("out_of_service"))
     if "p_fail" in numbers:

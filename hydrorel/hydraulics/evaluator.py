@@ -1,7 +1,7 @@
 """Hydraulics as an evaluator for the reliability layer."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, fields
 from functools import cached_property, lru_cache
 from itertools import compress
@@ -111,6 +111,19 @@ class HydraulicEvaluator:
         )
         return results.values, results.trials > 0
 
+    def solutions(self, states: States) -> Iterator[Solutions]:
+        """In full, and for one state at a time. Here the native engine refers none to EPANET."""
+        holes, outages = self.damage.holes(states), self.outages_in(states)
+        together = self.native.solutions(holes, outages) if self.native else None
+        for row in np.arange(len(states))[:, None]:
+            if together:
+                yield together.take(row)
+            else:
+                yield self._solver_for(outages[row[0]]).solve_holes(holes.take(row))
+
+    def _solver_for(self, outage: Outage) -> Solver:
+        return self.solver if outage == Outage() else self._solver_under(outage)
+
     def failures(self, states: States) -> States:
         return states[..., len(self.damage.sections) :][..., : len(self.outages)]
 
@@ -133,8 +146,7 @@ class HydraulicEvaluator:
             rows_under[outage].append(row)
         whole = Evaluation(np.empty((len(states), len(self.limits()[0]))), np.empty(len(states), dtype=bool))
         for outage, rows in rows_under.items():
-            solver = self.solver if outage == Outage() else self._solver_under(outage)
-            solutions = solver.solve_holes(holes.take(np.array(rows)), removed[rows])
+            solutions = self._solver_for(outage).solve_holes(holes.take(np.array(rows)), removed[rows])
             whole.values[rows], whole.solved[rows] = self.values(solutions), solutions.solved
         return whole
 

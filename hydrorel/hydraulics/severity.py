@@ -21,7 +21,7 @@ def guess_severity(network: Network, openings: Floats) -> Floats:
     friction = _FRICTION_FACTOR * network.length_m / network.diameter_m * opening
     resistance = np.full(len(network.link_ids), friction.min())  # pumps and valves
     resistance[network.pipe_links] = friction
-    to_source, exposure = _paths_to_sources(network, resistance)
+    to_source, exposure = paths_to_sources(network, resistance)
 
     ends = np.stack([network.link_start, network.link_end])[:, network.pipe_links]
     severity = np.zeros(openings.shape)
@@ -31,7 +31,7 @@ def guess_severity(network: Network, openings: Floats) -> Floats:
     return severity
 
 
-def _paths_to_sources(network: Network, resistance: Floats) -> tuple[Floats, Floats]:
+def paths_to_sources(network: Network, resistance: Floats) -> tuple[Floats, Floats]:
     """Each node's path resistance, and the same with each stretch weighted by the demand that it feeds."""
     nodes = len(network.node_ids)
     # Of parallel links keep the least resistant: the matrix would add them up.

@@ -46,6 +46,9 @@ class Solutions:
             network = without_demands(network, np.flatnonzero(self.shut_off[0]))
         return network.on_tangents(tangents_m) if np.isfinite(tangents_m).any() else network
 
+    def take(self, rows: Ints) -> "Solutions":
+        return Solutions(**{name: values[rows] for name, values in vars(self).items()})
+
     def put(self, rows: Ints, other: "Solutions") -> None:
         for name, values in vars(other).items():
             getattr(self, name)[rows] = values

@@ -17,8 +17,11 @@ OURS = {
     "--unit-costs": "diameter_mm cost_per_m",
     "--liquefaction": "susceptibility",
     "--nodes": "node region population weight supply_m3s p_fail",
-    "--facilities": "facility tanks pumps type out_of_service p_fail pga_g distance_km vs30 repair_hours",
+    "--facilities": (
+        "facility tanks pumps type out_of_service p_fail pga_g distance_km vs30 repair_hours cost"
+    ),
     "--observed": "pipe kind",
+    "--plan": "pipe chosen",
     "--valves": "link node",
 }
 _ALL = " ".join(OURS.values()).split()

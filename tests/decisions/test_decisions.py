@@ -11,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from toy_systems import brute_force, probability_tables
 
+from hydrorel.decisions.backgrounds import Tilt
 from hydrorel.decisions.benefits import Benefits
 from hydrorel.decisions.comparison import compare
 from hydrorel.decisions.exact import EveryPlan
@@ -22,6 +23,7 @@ from hydrorel.reliability.batch import Job
 from hydrorel.reliability.evaluator import Evaluation
 from hydrorel.reliability.progress import no_progress
 from hydrorel.reliability.sampling_plan import SamplingPlan
+from hydrorel.reliability.states.blend import blended
 from hydrorel.reliability.states.components import Components
 from hydrorel.reliability.states.mixture import Mixture
 from hydrorel.reliability.states.random_chances import RandomChances
@@ -164,6 +166,28 @@ def search(system, probabilities, costs, budget, limit=10**6):
     memo, strengthening = memo_of(system, limit), Strengthening(len(costs), 1)
     benefits = Benefits(independent(probabilities), memo, strengthening, SamplingPlan())
     return Search(benefits, np.array(costs, dtype=float), budget, 0.1).run()
+
+
+@given(st.integers(0, 10**6))
+def test_a_change_that_may_worsen_keeps_both_sides_chances(seed):
+    before, after = np.random.default_rng(seed).dirichlet(np.ones(4), (2, 3))
+    strengthening = Strengthening(3, 3, independent(after), may_worsen=True)
+    split = strengthening.split(independent(before)).marginal.probabilities
+    for strengthened, truth in ((False, before), (True, after)):
+        states = strengthening.apply(np.arange(split.shape[1]), np.bool_(strengthened))
+        assert split @ np.eye(4)[states] == pytest.approx(truth)
+
+
+@pytest.mark.parametrize("random", [False, True])
+def test_a_rare_event_that_is_drawn_more_often_keeps_its_weight(random):
+    tables, weights = np.array([[[0.999, 0.001]] * 3, [[0.4, 0.6]] * 3]), np.array([0.998, 0.002])
+    parts = [independent(table) for table in tables]
+    if random:
+        parts[1] = RandomChances(parts[1].marginal, lambda u, rng: np.tile(tables[1], (len(u), 1, 1)), 0)
+    system, tilt = Districts(3, 2, districts=((1, [(0,), (1,)]),)), Tilt(weights, np.array([0.5, 0.5]))
+    benefits = Benefits(blended(parts, weights), memo_of(system), Strengthening(3, 1), SamplingPlan(), tilt)
+    found = benefits.estimate(benefits.everyone, benefits.nothing)
+    assert found.mean == pytest.approx(np.array([1, 1, 0]) * (weights @ tables[:, 0, 1] ** 2), rel=0.04)
 
 
 def test_components_that_only_help_together():

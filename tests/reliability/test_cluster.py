@@ -68,6 +68,13 @@ def test_a_recovery_and_the_other_damage_models_give_a_plain_runs_result(client)
         assert twin(TWENTY, scheduler=client, **options, **own).to_dict() == plain.to_dict()
 
 
+def test_a_plan_from_a_shortlist_at_any_hour_gives_a_plain_runs_result(client, monkeypatch):
+    monkeypatch.setattr("hydrorel.studies.pipe_benefits.setting.LARGE_NETWORK", 1)
+    options = {"magnitude": 7, "time": "any", "budget": "15%", "max_states": 3000, "engine": "native"}
+    plain = hydrorel.retrofit(shipped("Net3"), workers=1, **options)
+    assert hydrorel.retrofit(shipped("Net3"), scheduler=client, **options).to_dict() == plain.to_dict()
+
+
 def test_a_worker_killed_mid_run_changes_nothing(client, write):
     def kill_one():
         while not any("run_on_worker" in task for task in client.processing()[victim]):

@@ -12,7 +12,7 @@ import pytest
 from chain import Chain
 from common import shipped
 from crashing import CrashesOnOneBreak
-from models import ELEVEN, TWENTY, command
+from models import ELEVEN, TWENTY, command, without_compiling
 from toy_systems import study
 
 import hydrorel
@@ -96,9 +96,8 @@ def test_ctrl_c_stops_every_worker_and_leaves_nothing(tmp_path, delay_s):
     os.killpg(process.pid, signal.SIGINT)
     # Workers share the pipe, so it closes only when the last is gone.
     _, errors = process.communicate(timeout=60)
-    # A new installation says that it compiles.
-    said = [line for line in errors.splitlines() if line.strip() and not line.startswith(b"Compiling the")]
-    assert (process.returncode, said, list(tmp_path.iterdir())) == (130, [], [])
+    said = without_compiling(errors.decode()).strip()
+    assert (process.returncode, said, list(tmp_path.iterdir())) == (130, "", [])
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs fork")

@@ -1,6 +1,7 @@
 """Any number of leaks and breaks along a pipe, and GIRAFFE's classes of leak."""
 
 import itertools
+import re
 
 import numpy as np
 import pandas as pd
@@ -284,7 +285,8 @@ def test_a_default_run_says_when_it_flatters(study, tmp_path):
 
     remedies = "--damage-model poisson", "--negative-pressure remove"
     assert said(0.5, out=tmp_path) == [True, True]
-    assert all(option in (tmp_path / "report.html").read_text("utf-8") for option in remedies)
+    report = re.sub("<[^>]*>", "", (tmp_path / "report.html").read_text("utf-8"))
+    assert all(option in report for option in remedies)
     assert said(0.005) == said(0.5, **ALL_THREE) == [False, False]
 
 

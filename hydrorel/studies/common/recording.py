@@ -76,12 +76,13 @@ class HydraulicRecording:
         return np.asarray(np.r_[tuple(self.evaluator.columns[name] for name in self._with_hour(quantities))])
 
     def _with_hour(self, quantities: tuple[str, ...]) -> tuple[str, ...]:
-        return (*quantities, "hour") if self.evaluator.network.hours else quantities
+        """It stands early, as a store gives the first part of a row to a study that wants no more."""
+        return (quantities[0], "hour", *quantities[1:]) if self.evaluator.network.hours else quantities
 
     def demands_m3s(self, rows: Floats) -> Floats:
         """Those of each row's hour. It broadcasts against the rows."""
         network = self.evaluator.network
-        return network.demands_m3s[rows[:, -1].round().astype(int)] if network.hours else network.demands_m3s
+        return network.demands_m3s[rows[:, 1].round().astype(int)] if network.hours else network.demands_m3s
 
     def keys(self, states: States) -> list[bytes]:
         """By tank and pump, not by facility, so that studies with other facilities share their states."""

@@ -41,6 +41,8 @@ class Result:
     _CSV_TABLES: ClassVar[tuple[str, ...]] = ()
     # Of the tables whose file is not named after them.
     _FILE_STEMS: ClassVar[Mapping[str, str]] = {}
+    # Of the tables that have a file only if one of some options is given.
+    _ONLY_WITH: ClassVar[Mapping[str, set[str]]] = {"regions": {"nodes"}}
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON document. A value that does not exist is None."""
@@ -89,7 +91,8 @@ class Result:
 
     @classmethod
     def _tables_by_stem(cls, request: Request) -> dict[str, str]:
-        names = (n for n in cls._CSV_TABLES if n != "regions" or request.arguments.get("nodes") is not None)
+        given = {name for name, value in request.arguments.items() if value is not None}
+        names = (n for n in cls._CSV_TABLES if n not in cls._ONLY_WITH or given & cls._ONLY_WITH[n])
         return {cls._FILE_STEMS.get(name, name): name for name in names}
 
     def _subject(self) -> Subject:

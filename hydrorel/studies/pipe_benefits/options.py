@@ -28,7 +28,17 @@ class Goal(TypedDict, total=False):
     ]
 
 
-class BenefitOptions(Goal, Earthquake[Never], Hydraulics[Never], Sampling, Computing, Output):
+class SeveralEarthquakes(TypedDict, total=False):
+    """Earthquake."""
+
+    earthquakes: Annotated[
+        Table | None, File("TABLE", "A row for each, with a weight and a column for each damage option.")
+    ]
+
+
+class BenefitOptions(
+    Goal, Earthquake[Never], SeveralEarthquakes, Hydraulics[Never], Sampling, Computing, Output
+):
     pass
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from hydrorel.arrays import Floats, States
 from hydrorel.earthquake.notes import Notes, named
 from hydrorel.errors import InputError
+from hydrorel.hydraulics.neighbours import evaluate_from_first
 from hydrorel.network.model import Network
 from hydrorel.network.node_table import read_node_table
 from hydrorel.reliability.batch import Job
@@ -55,6 +56,7 @@ class Service:
 
     hydraulics: HydraulicRecording
     weights: Floats
+    from_first: bool = False  # whether a batch's states start from the solution of its first
 
     @cached_property
     def job(self) -> Job:
@@ -64,23 +66,24 @@ class Service:
     def quick(self) -> bool:
         return self.hydraulics.evaluator.quick
 
-    @property
-    def intact(self) -> Floats:
-        intact: Floats = self.values(self.hydraulics.intact[None, self.job.watched_columns])[0]
-        return intact
+    def of(self, whole_rows: Floats) -> Floats:
+        """From the hydraulic evaluator's values."""
+        return self.values(whole_rows[:, self.job.watched_columns])[:, 0]
 
     def keys(self, states: States) -> list[bytes]:
         return self.hydraulics.keys(states)
 
     def values(self, rows: Floats) -> Floats:
-        demand = self.hydraulics.evaluator.network.demand_m3s
+        """At an hour when the target has no demand, it lacks nothing."""
+        demand = np.maximum(self.hydraulics.demands_m3s(rows), 0)
         # In one memory order, or a sum's last bit would depend on where the rows came from.
-        delivered = np.ascontiguousarray(rows[:, 1:])
+        delivered = np.maximum(np.ascontiguousarray(rows[:, -len(self.weights) :]), 0)
         met, unmet = ((part * self.weights).sum(axis=1) for part in (delivered, demand - delivered))
-        return np.asarray(met / (met + unmet))[:, None]
+        return np.asarray(np.divide(met, met + unmet, out=np.ones(len(rows)), where=met + unmet > 0))[:, None]
 
     def evaluate(self, states: States) -> Evaluation:
-        whole = self.hydraulics.evaluator.evaluate(states)
+        evaluator = self.hydraulics.evaluator
+        whole = evaluate_from_first(evaluator, states) if self.from_first else evaluator.evaluate(states)
         rows = whole.values.take(self.job.watched_columns, axis=1)
         rows[~whole.solved] = 0
         return Evaluation(self.values(rows), whole.solved, whole.referred)

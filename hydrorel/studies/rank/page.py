@@ -14,9 +14,14 @@ from hydrorel.studies.pipe_benefits.page import (
     against_intact,
     benefit_layer,
     cost_column,
+    description,
+    earthquake_table,
+    engineers_opening,
+    facility_table,
     is_clear,
     mean_text,
 )
+from hydrorel.studies.rank.brief import rank_brief
 
 
 def rank_page(subject: Subject) -> Content:
@@ -41,7 +46,7 @@ def rank_page(subject: Subject) -> Content:
             for name, (per, _) in measures.items()
         ),
         *([cost_column(document, pipes)] if document["cost_unit"] != "km" else []),
-        *about_pipes.sizes(subject.network),
+        *description(subject, pipes),
         about_pipes.failure_chance(pipes),
         pipes.numbers("Loss if it alone breaks", "loss_if_break", percent),
     ]
@@ -56,7 +61,7 @@ def rank_page(subject: Subject) -> Content:
     note = f"{BENEFIT} Benefits do not add up, and pipes whose intervals overlap may swap places."
     return Content(
         title="Pipes ranked by the benefit of a retrofit",
-        answer=f"{about_pipes.after_earthquake(subject)}, the network is expected to deliver "
+        answer=f"{engineers_opening(subject)}, the network is expected to deliver "
         f"{mean_text(document['before'])} of {document['target']}. {best}",
         caveat=estimates.caveat(document["method"] != "full"),
         facts=[
@@ -78,6 +83,11 @@ def rank_page(subject: Subject) -> Content:
                 falling(losses, losses > 0),
             ),
         ],
-        tables=[Table("Ranking", note, [pipes.names("Pipe"), *columns], order, "pipe")],
+        tables=[
+            Table("Ranking", note, [pipes.names("Pipe"), *columns], order, "pipe"),
+            facility_table(document),
+            earthquake_table(document),
+        ],
+        brief=rank_brief(subject, pipes, [place for place in order if clear[place]]),
         method=estimates.method(document),
     )

@@ -19,7 +19,7 @@ class RankResult(Decision):
     by: str
     pipes: pd.DataFrame
 
-    _CSV_TABLES = ("pipes",)
+    _CSV_TABLES = ("pipes", "earthquakes", "facilities")
 
     def __str__(self) -> str:
         return rank_summary(self.to_dict(), self._network.units)

@@ -8,6 +8,8 @@ from hydrorel.report.text import Document, chance, number, percent, points
 from hydrorel.studies.pipe_benefits.summary import (
     PIPES_SHOWN,
     decimals_for,
+    earthquake_lines,
+    facility_lines,
     heading_lines,
     length_of,
     length_unit,
@@ -49,6 +51,8 @@ def rank_summary(document: Document, units: Units) -> str:
         [
             [*heading_lines(document), *text.facts(facts)],
             text.table([heading, *rows], "<>>>>"),
+            facility_lines(document),
+            earthquake_lines(document),
             text.table([("Worst as the only damage", "loss if it leaks", "if it breaks"), *singles], "<>>"),
             text.assumptions(document),
         ]
