@@ -72,6 +72,18 @@ def test_a_failed_audit_gives_epanets_result_and_a_warning(name, wrong_leaks):
     assert without(ours.to_dict(), "audit", "warnings") == without(theirs.to_dict(), "audit", "warnings")
 
 
+def test_a_failed_audit_redoes_every_assumption_and_every_model(wrong_leaks):
+    options = {"tolerance": 0.02, "workers": 1}
+    for study, model, own in (
+        (hydrorel.sensitivity, TWENTY, {"magnitude": [7, 8], "tanks": ["model", "empty"], "hold": "all"}),
+        (hydrorel.sweep, [TWENTY, TOWN], {"magnitude": 8}),
+    ):
+        ours, theirs = (study(model, engine=engine, **options, **own) for engine in ("native", "epanet"))
+        table = "factors" if study is hydrorel.sensitivity else "table"
+        assert (ours.engine, ours.to_dict()[table]) == ("epanet", theirs.to_dict()[table])
+        assert sum("all EPANET's" in warning for warning in ours.warnings) == 1
+
+
 def test_states_that_failed_an_audit_stay_out_of_epanets_runs(tmp_path, wrong_leaks):
     plain = without(STUDIES["msr"](engine="epanet").to_dict(), "audit", "warnings", "states_reused")
     for engine in ("native", "native", "epanet"):

@@ -18,18 +18,17 @@ import numpy as np
 from hydrorel.arrays import Floats, Ints, States
 from hydrorel.reliability.accumulator import Analysis
 from hydrorel.reliability.batch import Batch, Job, Outcome
-from hydrorel.reliability.evaluator import Evaluation
+from hydrorel.reliability.evaluator import Evaluation, Evaluator
 from hydrorel.reliability.progress import Progress, no_progress
 from hydrorel.reliability.sampling_plan import SamplingPlan
 from hydrorel.reliability.states.components import Components
 from hydrorel.reliability.states.mixture import Mixture
 from hydrorel.reliability.statistics.notable import NotableStates, StateList
 from hydrorel.reliability.store.reuse import Question, Replay
-from hydrorel.reliability.store.stored_workers import StoredWorkers
+from hydrorel.reliability.store.stored_workers import Recording, StoredWorkers
 from hydrorel.reliability.witnesses import Witnesses
 from hydrorel.reliability.workers.processes import Workers, run_batches
 from hydrorel.studies.common.exposed_network import ExposedNetwork
-from hydrorel.studies.common.recording import HydraulicRecording
 
 # A component's kind, name and number within that name.
 _Name = tuple[str, str, int]
@@ -37,44 +36,46 @@ _Name = tuple[str, str, int]
 
 @dataclass(frozen=True, eq=False)
 class _OnCommonStates:
-    """One model's evaluator and its recording, for states of all the models' components."""
+    """One model's evaluator, for states of all the models' components."""
 
-    hydraulics: HydraulicRecording
+    inner: Evaluator
     own: Ints  # its components' places among all
     common_severity: Floats
-
-    @cached_property
-    def job(self) -> Job:
-        return replace(self.hydraulics.job, evaluator=self)
-
-    @property
-    def quick(self) -> bool:
-        return self.hydraulics.evaluator.quick
-
-    @property
-    def size(self) -> int:
-        return self.hydraulics.evaluator.size
+    quick: bool
+    size: int
 
     def own_states(self, states: States) -> States:
         return states.take(self.own, axis=1)
 
-    def keys(self, states: States) -> list[bytes]:
-        return self.hydraulics.keys(self.own_states(states))
-
-    def values(self, rows: Floats) -> Floats:
-        return self.hydraulics.values(rows)
-
     def evaluate(self, states: States) -> Evaluation:
-        return self.hydraulics.evaluator.evaluate(self.own_states(states))
+        return self.inner.evaluate(self.own_states(states))
 
     def limits(self) -> tuple[Floats, Floats]:
-        return self.hydraulics.evaluator.limits()
+        return self.inner.limits()
 
     def scales(self) -> Floats:
-        return self.hydraulics.evaluator.scales()
+        return self.inner.scales()
 
     def severity(self) -> Floats:
         return self.common_severity
+
+
+@dataclass(frozen=True, eq=False)
+class _CommonRecording:
+    """A store keeps the model's own states, so it serves that model alone too."""
+
+    inner: Recording
+    seen: _OnCommonStates
+
+    @cached_property
+    def job(self) -> Job:
+        return replace(self.inner.job, evaluator=replace(self.seen, inner=self.inner.job.evaluator))
+
+    def keys(self, states: States) -> list[bytes]:
+        return self.inner.keys(self.seen.own_states(states))
+
+    def values(self, rows: Floats) -> Floats:
+        return self.inner.values(rows)
 
 
 def in_common(
@@ -100,8 +101,10 @@ def in_common(
         chances = Mixture(
             [Components(_merged(own, owns, place)) for own in zip(*tables, strict=True)], weights
         )
-        seen = _OnCommonStates(case.recording, owns[place], severity)
-        stored = StoredWorkers(question.stored.store, seen, crew)
+        seen = _OnCommonStates(
+            question.evaluator, owns[place], severity, case.evaluator.quick, case.evaluator.size
+        )
+        stored = StoredWorkers(question.stored.store, _CommonRecording(question.stored.recording, seen), crew)
         shared.append(Question(chances, seen, question.reference, stored, family))
     return shared
 
