@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING, Any
 
 from hydrorel.errors import InputError
 from hydrorel.tables.files import LARGEST_FILE_MB
-from hydrorel.tables.gis_files import files_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,6 +31,8 @@ def check_writable(paths: Iterable[Path], inputs: Iterable[object] = (), ours: C
 
     A file may be replaced if it is empty, is named in `ours`, or is as `write_files` left it.
     """
+    from hydrorel.tables.gis_files import files_of  # it needs NumPy, and --help imports this file
+
     read = [file for given in inputs if isinstance(given, str | os.PathLike) for file in files_of(given)]
     for path in paths:
         try:

@@ -63,6 +63,7 @@ def test_a_sensitivity_study_and_a_sweep_of_models_give_a_plain_runs_result(clie
 def test_a_recovery_and_the_other_damage_models_give_a_plain_runs_result(client):
     options = {"magnitude": 8, "max_states": 64, "engine": "native", "damage_model": "poisson"}
     options |= {"leak_model": "giraffe", "negative_pressure": "remove"}
+    options["nodes"] = ROOT / "examples/districts/nodes.csv"
     for twin, own in ((hydrorel.msr, {}), (hydrorel.recover, {"hours": 6})):
         plain = twin(TWENTY, workers=1, **options, **own)
         assert twin(TWENTY, scheduler=client, **options, **own).to_dict() == plain.to_dict()

@@ -111,6 +111,12 @@ def test_a_recoverys_top_is_plain(tmp_path):
     assert brief.lines["Earthquake"].endswith("broken pipe P1; failed tank T1.")
 
 
+def test_one_states_top_is_plain(tmp_path):
+    hydrorel.solve(TOWN, break_="P7", out=tmp_path)
+    assert "The damage is as named: break in P7." in top_of(tmp_path)
+    assert re.findall(JARGON, top_of(tmp_path)) == []
+
+
 def test_single_states_are_listed_only_where_they_explain_the_loss():
     def tables(**options):
         result = hydrorel.msr(TWENTY, **options, **QUICK)

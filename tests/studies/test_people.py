@@ -196,6 +196,12 @@ def test_a_bad_table_is_refused(write, table, message):
         hydrorel.msr(TOWN, nodes=write(table, ".csv"), **EXACT)
 
 
+def test_a_population_in_thousands_is_warned_of():
+    assert "for each person" not in " ".join(hydrorel.msr(TOWN, nodes=HOMES, **EXACT).warnings)
+    result = hydrorel.msr(TOWN, nodes=HOMES.assign(population=HOMES.population / 1000), **EXACT)
+    assert "draws 864,000 litres a day for each person" in " ".join(result.warnings)
+
+
 def test_bad_polygons_and_headings_are_refused(tmp_path):
     layer = save_layer(tmp_path / "a.gpkg", {"NAME": ["West", "East"], "population": ["2,300", "5"]}, BOXES)
     for options, message in (

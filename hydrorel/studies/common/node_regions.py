@@ -18,6 +18,7 @@ from hydrorel.network.overlay import OUTSIDE, polygon_of_each_node
 from hydrorel.network.regions import NO_REGION, Regions
 from hydrorel.options.headings import headings_of
 from hydrorel.recovery.patterns import Patterns
+from hydrorel.report.text import number
 from hydrorel.tables.cells import Table
 from hydrorel.tables.kinds import Number
 from hydrorel.tables.polygons import Polygons, is_polygon_layer, read_polygons
@@ -25,6 +26,8 @@ from hydrorel.tables.sheet import column_name
 from hydrorel.tables.spellings import lookalike_warnings
 
 _WORLD = 1e10
+# Well beyond what any town draws a head, with its industry and its leaks.
+_LITRES_A_DAY = 10, 10_000
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,7 @@ def read_regions(
         given = _from_polygons(source, network, demand, options["crs"], headings, notes)
     else:
         given = _from_table(source, network, demand, options["columns"], notes)
+    notes.warnings.extend(_slip_warnings(given, demand))
     counted = network.consumers | (demand > 0) | (False if given.population is None else given.population > 0)
     own = [name or NO_REGION if counts else "" for name, counts in zip(given.regions, counted, strict=True)]
     names = sorted(set(own) - {""}, key=lambda name: (name == NO_REGION, name))
@@ -180,6 +184,19 @@ def _shared(
     unknown, remedy = ~inside | np.isnan(people)[found], "Cover those junctions with polygons that have one."
     notes.warnings.extend(_uncounted(polygons.name, unknown, demand, network, remedy))
     return np.asarray(each)
+
+
+def _slip_warnings(given: _Given, demand: Floats) -> list[str]:
+    """For a population in thousands, or one of a far larger area."""
+    if given.population is None:
+        return []
+    litres = 86_400_000 * demand[given.population > 0].sum() / given.population.sum()
+    if not litres or _LITRES_A_DAY[0] <= litres <= _LITRES_A_DAY[1]:
+        return []
+    return [
+        f"By {given.source}, the model draws {number(litres, 2)} litres a day for each person. Check that the "
+        "population is in single people, and only those whom the network serves."
+    ]
 
 
 def _uncounted(source: str, unknown: Flags, demand: Floats, network: Network, remedy: str) -> list[str]:

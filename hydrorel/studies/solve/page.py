@@ -12,6 +12,12 @@ from hydrorel.report.content.parts import Content, Fact, Table
 from hydrorel.report.content.records import Records, falling, flow_column
 from hydrorel.report.subject import Subject
 from hydrorel.report.text import percent
+from hydrorel.studies.solve.brief import state_brief
+
+_SIPHON = (
+    "Some of the water delivered passes a junction under negative pressure. A real pipe may draw air there, "
+    "and deliver less. To see by how much, run again with --negative-pressure remove."
+)
 
 
 def solve_page(subject: Subject) -> Content:
@@ -46,8 +52,8 @@ def solve_page(subject: Subject) -> Content:
             Fact("Nodes cut off", f"{cut_off.sum():,}", "with no path to a source"),
             Fact("Water lost", lost, "through the damage"),
         ],
-        cautions=["Some of the water delivered passes a junction under negative pressure."]
-        * document["relies_on_negative_pressure"],
+        cautions=[_SIPHON] if document["relies_on_negative_pressure"] else [],
+        brief=state_brief(subject, len(short.order), int(consumers.sum())),
         layers=[
             layer(
                 "delivered",
