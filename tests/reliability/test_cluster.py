@@ -14,7 +14,7 @@ import pytest
 from chain import Chain
 from common import shipped
 from distributed import Client, LocalCluster, get_task_stream
-from models import TOWN, TWENTY
+from models import ROOT, TOWN, TWENTY
 from road_models import VALLEY, VALLEY_FILES
 from toy_systems import study
 

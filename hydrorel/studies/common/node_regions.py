@@ -194,8 +194,8 @@ def _slip_warnings(given: _Given, demand: Floats) -> list[str]:
     if not litres or _LITRES_A_DAY[0] <= litres <= _LITRES_A_DAY[1]:
         return []
     return [
-        f"By {given.source}, the model draws {number(litres, 2)} litres a day for each person. Check that the "
-        "population is in single people, and only those whom the network serves."
+        f"By {given.source}, the model draws {number(litres, 2)} litres a day for each person. Check that "
+        "the population is in single people, and only those whom the network serves."
     ]
 
 

@@ -1,11 +1,20 @@
 """What the reports of msr and recover say alike of people."""
 
 import math
+from collections.abc import Sequence
 
+from hydrorel.arrays import Floats
 from hydrorel.report.content import plain
-from hydrorel.report.content.parts import Column, Fact
-from hydrorel.report.content.records import Records
+from hydrorel.report.content.parts import Column, Fact, Table
+from hydrorel.report.content.records import Records, falling
 from hydrorel.report.text import Z_95, Document, head_count
+
+_REGIONS_A_PAGE = 40
+
+
+def region_table(note: str, columns: Sequence[Column], worst: Floats) -> Table:
+    """Up to a page of them are all shown, and so printed."""
+    return Table("Region by region", note, columns, falling(worst), whole=len(worst) <= _REGIONS_A_PAGE)
 
 
 def people_lines(document: Document, share: float = 0.5) -> dict[str, str]:
@@ -24,7 +33,9 @@ def how_many(people: Document, key: str = "without_water") -> str:
 
 
 def people_fact(people: Document, note: str) -> Fact:
-    return Fact("People without water", plain.people(people["without_water"], people["population"]), note)
+    return Fact(
+        "Without water", plain.people(people["without_water"], people["population"]), f"people, {note}"
+    )
 
 
 def people_margins(standard_error: float) -> list[str]:
@@ -34,13 +45,13 @@ def people_margins(standard_error: float) -> list[str]:
 
 def under_half_fact(document: Document, when: str = "") -> Fact:
     chance, error = document["under_half_probability"], document["under_half_standard_error"]
-    note = f"of losing over half the supply{when}"
+    note = f"chance of losing over half the supply{when}"
     if chance < Z_95 * error:
         # It was seldom or never seen, which does not make it impossible.
         highest = min(math.ceil(1000 * (chance + Z_95 * error)) / 1000, 1)
-        return Fact("Chance of a major loss", f"up to {plain.span(0, highest).partition(' to ')[2]}", note)
+        return Fact("A major loss", f"up to {plain.span(0, highest).partition(' to ')[2]}", note)
     margin = f", give or take {plain.margin(100 * error)} points" if error > 1e-12 else ""
-    return Fact("Chance of a major loss", plain.share(chance), note + margin)
+    return Fact("A major loss", plain.share(chance), note + margin)
 
 
 def people_column(records: Records, title: str, key: str) -> Column:

@@ -104,7 +104,8 @@ def accuracy_warnings(plan: SamplingPlan, analysis: Analysis, intact: float) -> 
 def unsolved_warnings(in_words: Callable[[States], str], analysis: Analysis) -> list[str]:
     statistics, notable = analysis.statistics, analysis.notable
     warnings = [
-        f"A worker crashed on the state with {in_words(state)}. It counts as unsolved."
+        f"A worker crashed on the state with {in_words(state)}. It counts as unsolved. Run again, and if it "
+        "recurs, report it with the model."
         for state in list(notable.crashed.values())[:5]
     ]
     if statistics.states_unsolved:

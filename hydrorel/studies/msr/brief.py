@@ -4,7 +4,7 @@ import numpy as np
 
 from hydrorel.report.content import estimates, plain
 from hydrorel.report.content.parts import Brief, Fact, Table
-from hydrorel.report.content.records import Records, falling
+from hydrorel.report.content.records import Records
 from hydrorel.report.subject import Subject
 from hydrorel.report.text import Document, is_biased
 from hydrorel.studies.common.first_screen import after, first_screen, how_sure, share_margins
@@ -14,6 +14,7 @@ from hydrorel.studies.common.people_page import (
     people_fact,
     people_lines,
     people_margins,
+    region_table,
     under_half_fact,
 )
 
@@ -47,7 +48,7 @@ def service_brief(subject: Subject) -> Brief:
         f"{answer}.{_without_damage(service['intact'], people)}",
         facts,
         how_sure(subject, margins),
-        tables=[region_table(document)],
+        tables=[_regions(document)],
         lines=people_lines(document),
     )
 
@@ -70,7 +71,7 @@ def _outcomes(subject: Subject) -> list[Fact]:
     return facts
 
 
-def region_table(document: Document) -> Table:
+def _regions(document: Document) -> Table:
     regions = Records.by_id(document["regions"])
     columns, worst = [regions.names("Region")], -np.nan_to_num(regions["mean"], nan=1)
     if regions.has("population"):
@@ -91,4 +92,4 @@ def region_table(document: Document) -> Table:
         note += f" People are short with under {plain.share(1 - document['theta'])} of their water."
     if is_biased(document):
         note += " The worst damage was not tried, so these flatter every region."
-    return Table("Region by region", note, columns, falling(worst))
+    return region_table(note, columns, worst)

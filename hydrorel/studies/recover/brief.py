@@ -4,7 +4,7 @@ from hydrorel.errors import some_of
 from hydrorel.options.hydraulics import ANY_HOUR
 from hydrorel.report.content import plain
 from hydrorel.report.content.parts import Brief, Fact, Table
-from hydrorel.report.content.records import Records, falling
+from hydrorel.report.content.records import Records
 from hydrorel.report.subject import Subject
 from hydrorel.report.text import Document, amount, count
 from hydrorel.studies.common.first_screen import after, first_screen, how_sure, share_margins, which_hour
@@ -15,6 +15,7 @@ from hydrorel.studies.common.people_page import (
     people_fact,
     people_lines,
     people_margins,
+    region_table,
     under_half_fact,
 )
 
@@ -153,4 +154,4 @@ def _regions(document: Document) -> Table:
     note = "The worst hit first."
     if document["method"] != "known":
         note = "Averages, the worst hit first. ± is the margin that holds 19 times in 20."
-    return Table("Region by region", note, columns, falling(worst))
+    return region_table(note, columns, worst)

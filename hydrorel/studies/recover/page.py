@@ -161,7 +161,8 @@ def _curve(document: Document, known: bool) -> Chart:
         Series("8 outcomes in 10", hours, None, curve["p10"], curve["p90"], colour=-1),
         Series("Mean, with its 95% interval", hours, curve["mean"], low, high),
     ]
-    return Chart("curve", "Service over time", "", _HOURS, _SERVICE, series)
+    note = "A few slow recoveries can hold the mean under 95% for longer than the average one takes."
+    return Chart("curve", "Service over time", note, _HOURS, _SERVICE, series)
 
 
 def _people_curve(document: Document, known: bool) -> list[Chart]:

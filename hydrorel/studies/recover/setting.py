@@ -141,5 +141,5 @@ class Setting:
         if operation.unbalanced_s:
             notes.warnings.append(
                 f"The intact run did not converge at {format_time(operation.unbalanced_s[0])}, so the tank "
-                "levels at which the earthquake strikes may be off."
+                "levels at which the earthquake strikes may be off. Run it in EPANET to find the cause."
             )

@@ -43,7 +43,7 @@ def solve_page(subject: Subject) -> Content:
     damage = [marked("break", broken, DARK, 1), marked("leak", leaking, ORANGE, 0.7)]
     lost = f"{text.flow(document['water_lost_m3s'], units)} {units.flow_name}"
     return Content(
-        title="One state of damage",
+        title="Water service with given damage",
         answer=f"The network delivers {percent(document['serviceability'], 2)} of its demand in this state "
         f"({text.damage(document, 4)}), against {percent(document['intact_serviceability'], 2)} intact.",
         facts=[
