@@ -54,6 +54,20 @@ def test_the_file_repeats_the_run_after_the_project_has_moved(cli, monkeypatch, 
     assert cli(*name, "--options", "runs/first/options.toml", *alone, "--json")[1] == first
 
 
+def test_a_plans_tables_and_ids_are_repeated_from_another_folder(cli, monkeypatch):
+    Path("data/quakes.csv").write_text("weight,pipes\n1,pipes.csv\n3,more.csv\n")
+    Path("data/more.csv").write_text("pipe,repair_rate_per_km\n1.10,0.5\nP7,1\n")
+    Path("data/plan.csv").write_text("pipe\nP4\n")
+    Path("data/nodes.csv").write_text("node,weight\nJ6,5\n")
+    typed = "--earthquakes data/quakes.csv --plan data/plan.csv --nodes data/nodes.csv --budget 1.5"
+    fixed = "--include", "007", "--exclude", "1.10,P4", "--workers", 1, "--json"
+    code, first, errors = cli("retrofit", "town.inp", *typed.split(), *fixed, "--out", "out")
+    assert code == 0, errors
+    monkeypatch.chdir("out")
+    again = cli("retrofit", "--options", "options.toml", *fixed[4:])[1]
+    assert again.replace("../", "") == first
+
+
 def test_a_sweep_from_python_keeps_its_names_units_and_order():
     varied = {
         "fragility": {"a b": "ala", "2": "hazus"},

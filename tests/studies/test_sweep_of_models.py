@@ -53,6 +53,13 @@ def test_each_case_speaks_of_its_own_pipes_and_nodes(designs, options):
             assert state.serviceability == pytest.approx(1 - len(state.breaks) / 12, abs=1e-4)
 
 
+def test_equal_losses_of_unrelated_models_do_not_narrow_the_error(write):
+    """With so little damage, an error is all for the outcomes that were never drawn."""
+    models = [write(branches({f"{mark}{name}": km for name, km in KM.items()})) for mark in "ab"]
+    table = hydrorel.sweep(models, repair_rate=0.2, workers=1, tolerance=0.02).table
+    assert table.model_difference_standard_error[1] > 0.9 * table.standard_error.max()
+
+
 def test_small_models_are_solved_whole(write):
     first, second = {"a": 1, "b": 2}, {"b": 2, "c": 0.5, "d": 1}
     swept = hydrorel.sweep([write(branches(km)) for km in (first, second)], repair_rate=1, method="full")

@@ -125,15 +125,18 @@ def summarise(
     )
 
 
-def difference_error(first: Statistics, second: Statistics, references: tuple[float, float]) -> float:
+def difference_error(
+    first: Statistics, second: Statistics, references: tuple[float, float], one_system: bool = True
+) -> float:
     """The standard error of the difference in column 0, where replicates of one number share their luck.
 
     An outcome that was never drawn is taken to differ between the two as much as their losses do.
+    Two systems may have equal losses and still fail in other ways, so there it may differ wholly.
     """
     both = first, second
     losses = [max(reference - each.mean[0], 0) for reference, each in zip(references, both, strict=True)]
     gap = abs(first.mean[0] - second.mean[0])
-    unlike = min(gap / max(losses), 1) if max(losses) else 1
+    unlike = min(gap / max(losses), 1) if max(losses) and one_system else 1
     errors = np.zeros(max(len(each.replicate_errors) for each in both))
     for sign, each in zip((-1, 1), both, strict=True):
         errors[: len(each.replicate_errors)] += sign * each.replicate_errors

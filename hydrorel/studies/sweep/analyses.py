@@ -52,8 +52,8 @@ class Analysed:
         """How much more this one is expected to deliver, and the standard error of that."""
         if other is self:
             return 0.0, 0.0
-        references = other.intact, self.intact
-        error = difference_error(other.analysis.statistics, self.analysis.statistics, references)
+        references, one_model = (other.intact, self.intact), other.point.model is self.point.model
+        error = difference_error(other.analysis.statistics, self.analysis.statistics, references, one_model)
         return self.mean - other.mean, error
 
 

@@ -22,10 +22,7 @@ def correspondence(models: Sequence[tuple[str, Network]]) -> list[str]:
                 f"and lacks {lacking:,}."
             )
         else:
-            lines.append(
-                f"{label} has no pipe's ID in common with {first}, so their difference is no surer than "
-                "that of two separate runs."
-            )
+            lines.append(f"{label} has no pipe's ID in common with {first}, so they share no damage.")
     return lines
 
 
