@@ -1,7 +1,7 @@
 """The damage options, checked against each other."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -125,6 +125,12 @@ class Scenario:
                 f"--fragility {self.fragility} has no rate from deformation, so it cannot use "
                 "--liquefaction. Give hazus or ala, or the pipe table's column liquefaction."
             )
+
+
+def rivals_of(names: Collection[str]) -> set[str]:
+    """The other options that set what one of these does."""
+    groups = (set(group) for group in _RIVALS.values() if not set(group).isdisjoint(names))
+    return set[str]().union(*groups) - set(names)
 
 
 def idle_options(options: Mapping[str, Any]) -> dict[str, str]:

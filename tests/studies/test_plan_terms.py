@@ -197,6 +197,14 @@ def test_a_saved_plan_is_read_back_and_its_files_hold_each_table(model, cli, tmp
     assert (again["pipes"], again["cost"], again["budget"]) == (ours["pipes"], ours["cost"], None)
 
 
+def test_a_row_overrides_the_studys_options_and_their_rivals(model):
+    rows = pd.DataFrame([{"weight": 1, "pgv": 40}, {"weight": 1, "magnitude": 6.5}])
+    ranked = hydrorel.rank(model, earthquakes=rows, magnitude=8, distance=25, tolerance=0.004, **NATIVE)
+    truth = [hydrorel.msr(model, **own, **NATIVE).serviceability.mean for own in ({"pgv": 40}, FAR)]
+    assert ranked.earthquakes.before.tolist() == pytest.approx(truth, abs=0.008)
+    assert [each[:21] for each in ranked.warnings if "not used" in each] == ["--magnitude: not used"]
+
+
 def quakes(*rows):
     return {"earthquakes": pd.DataFrame(rows), "magnitude": None}
 
@@ -222,7 +230,6 @@ def quakes(*rows):
         (quakes({"magnitud": 7, "weight": 1}), "Did you mean 'magnitude'"),
         (quakes({"magnitude": 7, "weight": 1}, {"magnitude": 70, "weight": 1}), "row 2: --magnitude must"),
         (quakes({"magnitude": 7, "weight": 1}, {"weight": 1}), "In earthquake 2: No earthquake is given"),
-        (quakes({"magnitude": 7, "weight": 1}) | {"magnitude": 6}, "--magnitude has no effect"),
     ],
 )
 def test_bad_terms_are_refused_with_the_cause(options, message):

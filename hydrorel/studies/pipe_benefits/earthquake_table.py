@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from hydrorel.earthquake.scenario import Scenario, idle_options
+from hydrorel.earthquake.notes import Notes
+from hydrorel.earthquake.scenario import Scenario, idle_options, rivals_of
 from hydrorel.errors import InputError, closest, flag
 from hydrorel.options.command import declared_in
 from hydrorel.options.earthquake import Earthquake
@@ -34,7 +35,7 @@ class Listed:
     files: tuple[Any, ...] = ()
 
 
-def read_earthquakes(table: "Table | None", options: Mapping[str, Any]) -> list[Listed]:
+def read_earthquakes(table: "Table | None", options: Mapping[str, Any], notes: Notes) -> list[Listed]:
     """An option of the study holds in each row that leaves it empty, and that it suits."""
     if table is None:
         return [Listed("", 1.0, Scenario.of(options))]
@@ -50,7 +51,8 @@ def read_earthquakes(table: "Table | None", options: Mapping[str, Any]) -> list[
                 raise InputError(f"an earlier row is named {label!r} too. Rename one.")
             weight = _weight(cells.pop("weight", ""))
             own = {option: _value(option, text, folder) for option, text in cells.items()}
-            suited = {o: value for o, value in usual.items() if o not in idle_options(usual | own)}
+            inherited = {o: value for o, value in usual.items() if o not in rivals_of(own)}
+            suited = {o: value for o, value in inherited.items() if o not in idle_options(inherited | own)}
             scenario = Scenario.of(suited | own)
         except InputError as error:
             raise InputError(f"{name}, row {number}: {error}") from None
@@ -59,9 +61,9 @@ def read_earthquakes(table: "Table | None", options: Mapping[str, Any]) -> list[
         files = tuple(value for option, value in own.items() if isinstance(_OPTIONS[option], File))
         found[label] = Listed(label, weight, scenario, typed, files)
     if unused:
-        raise InputError(
-            f"{flag(min(unused))} has no effect, as each row of {name} has its own, or cannot use one. "
-            "Leave it out."
+        notes.warnings.append(
+            f"{', '.join(map(flag, sorted(unused)))}: not used, as each row of {name} has its own, or cannot "
+            "use one. Empty a row's cell to use the option there."
         )
     return list(found.values())
 

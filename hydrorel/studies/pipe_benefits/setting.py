@@ -60,14 +60,14 @@ class Setting:
     """From the arguments of `rank` or `retrofit`, all checked before any damaged state is solved."""
 
     def __init__(self, request: Request, kind: type[Result]) -> None:
-        self._request = request
+        self._request, self.notes = request, Notes()
         self.arguments = given = request.arguments
-        listed, self.plan = read_earthquakes(given["earthquakes"], given), sampling_plan(given)
+        listed, self.plan = read_earthquakes(given["earthquakes"], given, self.notes), sampling_plan(given)
         self._computing = Computing(given)
         check_out(kind, request, *(file for each in listed for file in each.files))
 
         self.network = network = read_as_asked(given["model"], given, any_hour=True)
-        self.earthquakes, self.notes = Earthquakes.assessed(network, listed, given), Notes()
+        self.earthquakes = Earthquakes.assessed(network, listed, given)
         self.chances = self.earthquakes.chances
         self._weights, self._target = node_weights(
             network, given["nodes"], given["node"], self.notes, given["columns"]
