@@ -17,6 +17,14 @@ OLD_TOWN, WORKS, TANK = (7, 3), (0, 2), (16, 14)
 # Litres a day for each person, and the share of that in each hour.
 USE = 280
 HOURS = "0.5 0.4 0.4 0.4 0.5 0.8 1.3 1.6 1.5 1.2 1.1 1.0 1.1 1.0 1.0 1.0 1.1 1.3 1.5 1.4 1.2 1.1 0.9 0.7"
+# A weight is a chance in a year.
+EARTHQUAKES = [
+    ("name", "weight", "magnitude", "distance"),
+    ("Valley fault", 0.004, 6.3, 12),
+    ("Coast fault", 0.002, 7.0, 25),
+    ("Coast fault in full", 0.0005, 7.8, 25),
+]
+FACILITIES = [("facility", "type", "cost"), ("Hill", "steel-unanchored", "$300,000.00")]
 COST_PER_M = {100: 420, 150: 520, 200: 640, 300: 950, 400: 1380}
 # Each class, and how many metres north of the river it starts and ends.
 BANDS = [("Very High", -300, 330), ("High", 330, 620), ("Moderate", 620, 950), ("Low", 950, 1400)]
@@ -139,11 +147,15 @@ def main(folder: Path) -> None:
     people = {c: round(chance.uniform(40, 120) * (2 if district(c) == "Old Town" else 1)) for c in CORNERS}
     (folder / "town.inp").write_text("\n".join(model(pipes, people)) + "\n", "utf-8")
     (folder / "liquefaction.geojson").write_text(layer(), "utf-8")
-    write_csv(folder / "register.csv", register(pipes))
+    write_csv(folder / "register.csv", rows := register(pipes))
     customers = [(NODES[corner], district(corner), number) for corner, number in people.items()]
     write_csv(folder / "customers.csv", [("node", "region", "population"), *customers])
     costs = [(size, f"${cost:,}") for size, cost in COST_PER_M.items()]
     write_csv(folder / "unit_costs.csv", [("diameter_mm", "cost_per_m"), *costs])
+    write_csv(folder / "earthquakes.csv", EARTHQUAKES)
+    write_csv(folder / "facilities.csv", FACILITIES)
+    oldest = sorted(rows[1:-12], key=lambda row: str(row[4]))[:25]
+    write_csv(folder / "oldest_first.csv", [["ASSET_ID"], *([row[1]] for row in oldest)])
 
 
 if __name__ == "__main__":

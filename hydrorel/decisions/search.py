@@ -20,7 +20,7 @@ from hydrorel.decisions.memo import OutOfStates
 NOISE = 1e-6
 
 _SHARE_FOR_FIRST_BENEFITS = 0.5
-_BRIEF_SHARE_FOR_FIRST_BENEFITS, _BRIEF_ROUNDS = 0.4, 2
+_BRIEF_SHARE_FOR_FIRST_BENEFITS = 0.4
 _ALWAYS_SHORTLISTED, _MOST_FORCED, _MOST_ROUNDS = 32, 12, 12
 # As shares of the plan's worth times the precision: errors that never matter, and that always do.
 _SMALL_ERROR, _LARGE_ERROR = 0.01, 0.25
@@ -43,7 +43,7 @@ class Search:
         """The `fixed` components are in every plan, beyond the budget: give them a cost above it.
 
         The suggestions are additions to them, within the budget.
-        A `brief` search only measures again, which is enough where no one component counts for much.
+        A `brief` search only measures once more, which is enough where no one component counts for much.
         """
         self._benefits, self._budget, self._precision, self._brief = benefits, budget, precision, brief
         self._listed, self._costs = benefits.everyone, costs
@@ -68,9 +68,8 @@ class Search:
         """What to add to the fixed components, with the most benefit per cost first."""
         plan, values = self._best(self._first), self._first
         seen = {plan.tobytes()}
-        rounds = 0
         try:
-            while rounds < (_BRIEF_ROUNDS if self._brief else _MOST_ROUNDS):
+            for _ in range(1 if self._brief else _MOST_ROUNDS):
                 values = self._values(plan)
                 least = _SMALLEST_GAIN * max(self._first[self._members(plan)].sum(), values.max(initial=0))
                 for proposal in self._proposals(plan, values):
@@ -80,9 +79,8 @@ class Search:
                         break
                 else:
                     break
-                rounds += 1
         except OutOfStates:  # the best plan so far stands
-            self.out_of_states = not (self._brief and rounds)
+            self.out_of_states = True
         members = np.flatnonzero(self._members(plan))
         return self._listed[members[by_worth((self._first + values)[members], self._costs[members])]]
 

@@ -158,5 +158,6 @@ class Candidates:
                 "so their length in km stands in. If the other costs are money, these pipes look all but "
                 "free: give every pipe a cost."
             )
-        notes.assumptions.append(f"Costs are those of {table}.")
+        if not self.table.assumptions:  # which name any unit costs
+            notes.assumptions.append(f"Costs are those of {table}.")
         return "cost"

@@ -57,7 +57,7 @@ def read_earthquakes(table: "Table | None", options: Mapping[str, Any], notes: N
         except InputError as error:
             raise InputError(f"{name}, row {number}: {error}") from None
         unused -= suited.keys() - own.keys()
-        typed = ", ".join(f"{option.replace('_', ' ')} {text}" for option, text in cells.items())
+        typed = ", ".join(_in_words(option, text) for option, text in cells.items())
         files = tuple(value for option, value in own.items() if isinstance(_OPTIONS[option], File))
         found[label] = Listed(label, weight, scenario, typed, files)
     if unused:
@@ -108,6 +108,12 @@ def _columns(name: str, header: Sequence[str]) -> dict[int, str]:
                 "options that describe an earthquake, as magnitude and distance."
             )
     return columns
+
+
+def _in_words(name: str, text: str) -> str:
+    option = _OPTIONS[name]
+    own_unit = next((unit for unit, size in option.units.items() if size == 1), "")
+    return f"{name.replace('_', ' ')} {text} {own_unit if text[-1].isdigit() else ''}".strip()
 
 
 def _with_decimal_point(text: str) -> str:

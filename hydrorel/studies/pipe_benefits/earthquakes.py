@@ -1,6 +1,7 @@
 """The earthquakes that a ranking or a plan serves, as chances over one list of components."""
 
 import math
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -23,6 +24,8 @@ from hydrorel.studies.pipe_benefits.earthquake_table import Listed
 
 # With more earthquakes than this, only what they all assume is listed.
 _MOST_DESCRIBED = 4
+_SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z\d])")
+# The share of the pairs that goes by damage, and not by weight alone.
 _BY_DAMAGE = 0.8
 
 
@@ -98,11 +101,13 @@ class Earthquakes:
         notes = [damage.notes for damage in self.damages]
         if not self.are_listed:
             return notes[0]
-        assumptions = [line for line in notes[0].assumptions if all(line in n.assumptions for n in notes)]
+        sentences = [[_SENTENCE_END.split(line) for line in own.assumptions] for own in notes]
+        common = set.intersection(*({each for line in own for each in line} for own in sentences))
+        assumptions = [" ".join(each for each in line if each in common) for line in sentences[0]]
         if len(notes) <= _MOST_DESCRIBED:
-            for each, own in zip(self.listed, notes, strict=True):
-                if lines := [line for line in own.assumptions if line not in assumptions]:
-                    assumptions.append(f"In {each.name}: {' '.join(lines)}")
+            for listed, lines in zip(self.listed, sentences, strict=True):
+                if rest := [each for line in lines for each in line if each not in common]:
+                    assumptions.append(f"In {listed.name}: {' '.join(rest)}")
         where: dict[str, list[str]] = {}
         for each, own in zip(self.listed, notes, strict=True):
             for warning in own.warnings:
@@ -111,7 +116,7 @@ class Earthquakes:
             w if len(names) == len(notes) else f"In {some_of(names)}: {w}" for w, names in where.items()
         ]
         first = "One of the earthquakes strikes, each with a chance in proportion to its weight."
-        return Notes([first, *assumptions], warnings)
+        return Notes([first, *filter(None, assumptions)], warnings)
 
     def _widening(self, damage: Damage) -> Callable[[Floats], Floats]:
         own = [facility.name for facility in damage.facilities]

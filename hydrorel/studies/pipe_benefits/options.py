@@ -48,5 +48,5 @@ CHANGES: dict[str, dict[str, object]] = {
         "help": "hybrid: evenly spread samples. full: every state. mc: plain Monte Carlo.",
         "words": ("hybrid", "full", "mc"),
     },
-    "max_states": {"otherwise": "100,000, or 32 a pipe if more"},
+    "max_states": {"otherwise": "100,000 times the root of the earthquakes, or 32 a pipe tried if more"},
 }

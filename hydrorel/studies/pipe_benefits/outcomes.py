@@ -87,9 +87,10 @@ def fresh_outcomes(
     weights, memo.limit = earthquakes.weights, plan.budget
     flags = [np.isin(np.arange(len(setting.chances.marginal)), each) for each in plans]
     tolerance = plan.tolerance / float(np.linalg.norm(weights))
+    shares = weights + 1 / len(weights)  # of the solves
     for place, chances in enumerate(earthquakes.chances_of_each):
         own = replace(plan, seed=plan.seed + place * _SEED_STEP, tolerance=tolerance)
-        solves = (memo.limit - memo.spent) // (len(weights) - place)
+        solves = int((memo.limit - memo.spent) * shares[place] / shares[place:].sum())
         analysis = compare(
             chances, memo, upgrade.in_earthquake(place), flags, own, solves, largest_losses, rival
         )

@@ -69,7 +69,10 @@ def earthquake_line(document: Document) -> Mapping[str, str]:
     """For the first screen, in place of the usual one."""
     if not (earthquakes := document["earthquakes"]):
         return {}
-    each = [f"{name} ({plain.share(row['weight'])})" for name, row in earthquakes.items()]
+    each = [
+        f"{name} ({', '.join(filter(None, [plain.share(row['weight']), row['options']]))})"
+        for name, row in earthquakes.items()
+    ]
     listed = "; ".join(each[:_EARTHQUAKES_NAMED]) + ("; and more" if each[_EARTHQUAKES_NAMED:] else "")
     return {"Earthquake": f"One of these, with its chance if one strikes: {listed}."}
 
@@ -88,7 +91,8 @@ def earthquake_table(document: Document) -> Table:
     return Table("In each earthquake", "", columns, range(len(earthquakes.rows)), whole=True)
 
 
-def facility_table(document: Document) -> Table:
+def facility_table(document: Document, chosen: bool = False) -> Table:
+    """Those that are in the plan, or the others."""
     facilities = Records.by_id(document["facilities"])
     columns = [
         facilities.names("Facility"),
@@ -96,9 +100,11 @@ def facility_table(document: Document) -> Table:
         facilities.chances("Fails", "p_fail"),
         facilities.points("Benefit alone", "benefit", "standard_error"),
     ]
-    if facilities.has("chosen"):
-        columns.append(Column("In the plan", ["yes" if row["chosen"] else "no" for row in facilities.rows]))
-    return Table("Tanks and pumps that could be retrofitted", "", columns, range(len(facilities.rows)))
+    rows = [place for place, row in enumerate(facilities.rows) if row.get("chosen", False) == chosen]
+    if not chosen:
+        return Table("Tanks and pumps that could be retrofitted", "", columns, rows)
+    columns.insert(1, facilities.numbers("Order", "order", amount))
+    return Table("The plan's tanks and pumps", "", columns, rows, whole=True)
 
 
 def is_clear(pipes: Records) -> Flags:

@@ -49,7 +49,7 @@ LARGE_NETWORK = 5_000
 SOLVES_PER_PIPE = 32
 # Under hybrid, a system this small is solved whole.
 _FEW_STATES = 20_000
-_FEWEST_FOR_CHECK, _USUAL_FOR_CHECK = 256, 8_000  # in each earthquake
+_FEWEST_FOR_CHECK = 256  # in each earthquake
 _USUAL_SOLVES = 25_000
 _NEGATIVE_PRESSURE = "Water may pass a junction under negative pressure: see --negative-pressure."
 # To tell how often it does.
@@ -213,8 +213,7 @@ class Setting:
     def _with_enough_states(self, tried: int, check_share: float) -> SamplingPlan:
         plan, earthquakes = self.plan, len(self.earthquakes.listed)
         if plan.max_states is None:
-            usual = max(plan.budget, SOLVES_PER_PIPE * tried, _USUAL_FOR_CHECK * earthquakes / check_share)
-            return replace(plan, max_states=int(usual))
+            return replace(plan, max_states=max(int(plan.budget * earthquakes**0.5), SOLVES_PER_PIPE * tried))
         for_pipes = self.solves_to_try(tried) / (1 - check_share)
         fewest = max(for_pipes, _FEWEST_FOR_CHECK * earthquakes / check_share)
         if plan.budget < fewest:

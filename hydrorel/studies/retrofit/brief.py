@@ -5,7 +5,13 @@ from hydrorel.report.content.parts import Brief, Fact, Table
 from hydrorel.report.subject import Subject
 from hydrorel.report.text import Z_95, Document, amount
 from hydrorel.studies.common.first_screen import first_screen, how_sure, share_margins
-from hydrorel.studies.pipe_benefits.page import earthquake_line, opening, what_is_needed
+from hydrorel.studies.pipe_benefits.page import (
+    earthquake_line,
+    earthquake_table,
+    facility_table,
+    opening,
+    what_is_needed,
+)
 from hydrorel.studies.pipe_benefits.summary import cost_in_words
 from hydrorel.studies.retrofit.summary import chosen_facilities, works_of
 
@@ -32,7 +38,8 @@ def plan_brief(subject: Subject, pipes: Table) -> Brief:
     ]
     margins = share_margins(gain["standard_error"], "the gain") + share_margins(before["standard_error"])
     lines = {**earthquake_line(document), "The work": _work(document), "Your own list": _given(document)}
-    return first_screen(subject, answer, facts, how_sure(subject, margins), tables=[pipes], lines=lines)
+    tables = [facility_table(document, chosen=True), pipes, earthquake_table(document)]
+    return first_screen(subject, answer, facts, how_sure(subject, margins), tables=tables, lines=lines)
 
 
 def _told_apart(before: float, after: float) -> tuple[str, str]:

@@ -13,7 +13,6 @@ from hydrorel.studies.pipe_benefits.page import (
     benefit_layer,
     cost_column,
     description,
-    earthquake_table,
     engineers_opening,
     facility_table,
     is_clear,
@@ -87,7 +86,6 @@ def retrofit_page(subject: Subject) -> Content:
         ],
         tables=[
             facility_table(document),
-            earthquake_table(document),
             Table("With less money", "", steps, range(1, len(curve.rows))),
             Table(
                 "Pipes with most benefit that are not in the plan",
