@@ -102,6 +102,7 @@ def test_a_recoverys_top_is_plain(tmp_path):
     top = top_of(tmp_path)
     assert f"back to 95% after over {result.hours_to_95.mean:.1f} hours" in top
     assert "At any hour of the day" in top
+    assert "the times can be far longer" in top
     assert "of its 6,666 people are without water" in top
     assert re.findall(JARGON, top) == []
     known = hydrorel.recover(TOWN, break_="P1", fail_tank="T1", crews=0, hours=2, nodes=homes)

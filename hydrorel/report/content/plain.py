@@ -10,7 +10,8 @@ from hydrorel.report.text import Z_95, amount
 # What only someone who runs the tool can read: an option, a command, a key, a raw float or a method's word.
 TECHNICAL = re.compile(
     r"(?<![\w-])--[a-z]|`|\b[a-z]+_[a-z]+|\d[eE][-+]?\d|\.\d{4}|\b(?:JSON|Vs30|half-width|serviceability|"
-    r"hybrid|bnb|native engine|solver|worker|store|states?(?! no)|[Ss]ampl\w+|enumerat\w+|converge\w*)\b"
+    r"hybrid|bnb|native engine|solver|worker|columns?|store|states?(?! no)|"
+    r"[Ss]ampl\w+|enumerat\w+|converge\w*)\b"
 )
 _SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z`-])")
 

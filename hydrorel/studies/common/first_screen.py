@@ -65,7 +65,11 @@ def which_earthquake(subject: Subject) -> str:
         return "It differs from case to case."
     shakemap, pgv, rate, pipes = (_given(subject, n) for n in ("shakemap", "pgv", "repair_rate", "pipes"))
     (sizes, places), shaken = _events(subject), bool(_lines(subject, "Ground motion: "))
-    own = "" if pipes is None else f" What {_name(pipes)} says of a pipe comes first."
+    own = (
+        ""
+        if pipes is None
+        else f" Details of single pipes, with any shaking of their own, are from {_name(pipes)}."
+    )
     if sizes:
         size = f"Any magnitude from {sizes[0]}" if " to " in sizes[0] else f"Magnitude {sizes[0]}"
         return f"{'Of several magnitudes' if sizes[1:] else size}, {_distance(places)}{own}"

@@ -63,11 +63,13 @@ def _without_damage(intact: float, people: Document | None) -> str:
 def _outcomes(subject: Subject) -> list[Fact]:
     document, (values, below) = subject.document, estimates.distribution(subject, "serviceability")
     bad = plain.share(values[np.searchsorted(below, 0.1)])
-    facts = [Fact("In a bad case", bad, "or less is delivered, 1 time in 10"), under_half_fact(document)]
+    facts = [Fact("In a bad case", bad, "or more is delivered, 9 times in 10"), under_half_fact(document)]
     if people := document["people"]:
         mostly = plain.people(people["without_water_p90"], people["population"])
-        mostly = "none" if mostly == "0" else f"{mostly} or fewer"
-        facts.insert(0, people_fact(people, f"on average; 9 times in 10, {mostly}"))
+        mostly = "none" if mostly == "0" else f"up to {mostly}"
+        everyone = how_many(people, "without_water_p90") == "all"
+        spread = "all of them, at least 1 time in 10" if everyone else f"{mostly} in 9 cases of 10"
+        facts.insert(0, people_fact(people, f"on average; {spread}"))
     return facts
 
 

@@ -49,6 +49,8 @@ def recovery_brief(subject: Subject) -> Brief:
         facts.append(people_fact(people, f"{average}at the worst moment"))
     if not known:
         answer += " These are averages."
+        if _is_cut_short(document, "hours_to_95"):
+            answer += " Not every recovery was over when the study ended, so the times can be far longer."
         facts.append(under_half_fact(document, " at some time"))
     if crews:
         facts.append(
