@@ -35,6 +35,8 @@ bench: .venv/installed
 	$(BIN)/python benchmarks/hazard.py
 	$(BIN)/python benchmarks/conformance.py
 	$(BIN)/python benchmarks/decisions.py
+	$(BIN)/python benchmarks/plans.py city
+	$(BIN)/python benchmarks/sensitivity.py
 	$(BIN)/python benchmarks/recovery_conformance.py
 	$(BIN)/python benchmarks/screens_speed.py
 	$(BIN)/python benchmarks/screens_accuracy.py
