@@ -9,6 +9,7 @@ import resource
 import subprocess
 import sys
 import tempfile
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -65,7 +66,8 @@ TABLES = {
 def save_layer(path: Path, table: pd.DataFrame, shapes: np.ndarray, crs: str) -> Path:
     fields = [table[name].to_numpy() for name in table]
     kind = shapes[0].geom_type
-    pyogrio.raw.write(path, shapely.to_wkb(shapes), fields, list(table), geometry_type=kind, crs=crs)
+    with warnings.catch_warnings(action="ignore"):  # a shapefile cuts headings short
+        pyogrio.raw.write(path, shapely.to_wkb(shapes), fields, list(table), geometry_type=kind, crs=crs)
     return path
 
 
@@ -152,6 +154,10 @@ def joins(folder: Path) -> bool:
             )
             results.add(result)
         agree &= len(results) == 1 and "" not in results
+    # The largest model again, under nearly the most points.
+    layer = zones(folder / "fine.gpkg", POLYGONS, BLOCK_M * math.sqrt(PIPES), 3.2)
+    files = "--pipes", folder / f"register{PIPES}.gpkg", "--liquefaction", layer
+    agree &= hazard("the same with that layer", "repairs", inp, *files, *options)[0] < math.inf
     growth = max(seconds[PIPES, ending] / seconds[PIPES // 4, ending] for ending in FORMATS)
     print(f"Four times the size takes at most {growth:.1f} times as long. The formats agree: {agree}")
     return agree and growth <= MOST_GROWTH
@@ -165,10 +171,8 @@ def refusals(folder: Path) -> bool:
         ids = pd.DataFrame({"pipe": [f"P{k}" for k in range(len(lines))]})
         table = save_layer(folder / f"long{ending}", ids, lines, CRS)
         seconds.append(hazard(f"500,001 rows as {ending}", "over the limit", *options, "--pipes", table)[0])
-        for name, step_m, expected in (("under", 3.15, "repairs"), ("over", 3, "over the limit")):
-            layer = zones(folder / f"{name}{ending}", POLYGONS, 38_000, step_m)
-            taken = hazard(f"just {name} the limit of points", expected, *options, "--liquefaction", layer)[0]
-            seconds.append(taken if name == "over" or taken == math.inf else 0)
+        layer = zones(folder / f"over{ending}", POLYGONS, 38_000, 3)
+        seconds.append(hazard("too many points", "over the limit", *options, "--liquefaction", layer)[0])
     return max(seconds) <= MOST_REFUSAL_S
 
 
