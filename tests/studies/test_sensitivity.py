@@ -56,6 +56,14 @@ def test_shared_samples_make_a_difference_surer_than_either_mean(usual):
     assert (near.difference_standard_error < near.standard_error / 2).all()
 
 
+def test_a_rule_that_acts_in_rare_outcomes_is_not_taken_to_be_harmless(write):
+    """No sample has negative pressure here, which does not show that no outcome has."""
+    rules = {"negative_pressure": ["siphon", "remove"], "hold": "all"}
+    (case,) = hydrorel.sensitivity(write(branches()), repair_rate=0.2, **rules, **QUICK).factors.itertuples()
+    assert case.difference == pytest.approx(0, abs=1e-5)
+    assert case.difference_standard_error > case.standard_error / 2
+
+
 def test_the_headline_is_the_range_and_the_three_widest_swings(usual):
     means = usual.factors.groupby("option")["mean"]
     swings = means.max().clip(lower=usual.baseline.mean) - means.min().clip(upper=usual.baseline.mean)

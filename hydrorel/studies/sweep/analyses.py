@@ -52,9 +52,16 @@ class Analysed:
         """How much more this one is expected to deliver, and the standard error of that."""
         if other is self:
             return 0.0, 0.0
-        references, one_model = (other.intact, self.intact), other.point.model is self.point.model
-        error = difference_error(other.analysis.statistics, self.analysis.statistics, references, one_model)
+        references, alike = (other.intact, self.intact), other._system == self._system
+        error = difference_error(other.analysis.statistics, self.analysis.statistics, references, alike)
         return self.mean - other.mean, error
+
+    @property
+    def _system(self) -> tuple[object, ...]:
+        """A change in one of these can leave most outcomes alone, and move a rare one far."""
+        settings, scatters = self.case.evaluator.settings, self.case.damage.scatter is not None
+        rules = settings.damage_model, settings.leak_model, settings.negative_pressure
+        return self.case.network, scatters, rules
 
 
 def audited(
