@@ -18,7 +18,10 @@ def today():
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.stem)
 def test_every_name_argument_default_command_flag_and_key_is_kept(release, today):
     def kept(promise):
-        return promise in today or any(promise.replace(*change) in today for change in STANDS_IN.items())
+        if promise in today or any(promise.replace(*change) in today for change in STANDS_IN.items()):
+            return True
+        # An argument that was required may gain a default.
+        return promise.endswith(")") and any(each.startswith(promise[:-1] + "=") for each in today)
 
     released = json.loads(release.read_text())
     assert len(released) > 1000

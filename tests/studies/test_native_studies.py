@@ -129,6 +129,13 @@ def test_auto_goes_by_the_size_of_the_job():
     assert hydrorel.solve(shipped("Net3"), engine="auto").engine == "epanet"
 
 
+def test_auto_adds_up_the_cases_that_cannot_share_states():
+    net3 = {"model": shipped("Net3"), "workers": 1, "tolerance": 0, "max_states": 1000, "method": "mc"}
+    eight = [6 + step / 10 for step in range(8)]
+    assert hydrorel.sweep(**net3, magnitude=eight).engine == "epanet"
+    assert hydrorel.sweep(**net3, magnitude=6, required_pressure=eight).engine == "native"
+
+
 def test_the_demo_loads_no_compiler():
     script = "import hydrorel, sys; hydrorel.msr(sys.argv[1], magnitude=7, workers=1); print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", script, TWENTY], text=True).split()

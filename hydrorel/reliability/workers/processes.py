@@ -78,8 +78,10 @@ class _Executors(threading.local):
     def get(self, workers: int) -> loky.ProcessPoolExecutor:
         if self._by_process.get(os.getpid(), (0, None))[0] != workers:
             self.kill()
-            # It takes an idle worker that leaves just as work arrives for a fault, but replaces it.
-            warnings.filterwarnings("ignore", "A worker stopped while some jobs", module="loky")
+            # It replaces a worker that left idle, or grew with a large model, and takes either for a fault.
+            warnings.filterwarnings(
+                "ignore", "A worker (stopped|was restarted) while some jobs", module="loky"
+            )
             # loky starts fresh processes on every platform, and does not import the caller's script in them.
             executor = loky.ProcessPoolExecutor(
                 workers, timeout=_IDLE_S, initializer=_start_worker, env=_worker_environment()

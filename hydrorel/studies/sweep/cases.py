@@ -54,7 +54,13 @@ class Cases:
 
 def with_one_engine(cases: Sequence[Assessed]) -> list[Assessed]:
     """`auto` chooses once for all, or a difference between cases could be one between engines."""
-    states, open_cases = max(case.likely_states for case in cases), filter(_is_auto, cases)
+    open_cases = list(filter(_is_auto, cases))
+    # Cases with the same hydraulics share most of their states.
+    by_hydraulics: dict[tuple[Network, HydraulicSettings], int] = {}
+    for case in open_cases:
+        key = case.network, case.settings
+        by_hydraulics[key] = max(by_hydraulics.get(key, 0), case.likely_states)
+    states = sum(by_hydraulics.values())
     chosen = {with_engine_chosen(case.settings, case.network, states).engine for case in open_cases}
     engine = "native" if "native" in chosen else "epanet"
     return [
