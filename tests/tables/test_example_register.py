@@ -13,7 +13,7 @@ FOLDER = ROOT / "examples/register"
 def test_the_script_writes_these_files(tmp_path):
     runpy.run_path(str(FOLDER / "make.py"))["main"](tmp_path)
     written = {path.name: path.read_text("utf-8") for path in tmp_path.iterdir()}
-    assert len(written) == 5
+    assert len(written) == 8
     assert [name for name, text in written.items() if text != (FOLDER / name).read_text("utf-8")] == []
 
 
