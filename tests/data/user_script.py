@@ -6,4 +6,4 @@ mean: float = hydrorel.msr("m.inp", magnitude=7, engine="native").serviceability
 hydrorel.sweep("m.inp", magnitude=[6, 7])
 hydrorel.msr("m.inp", magnitud=7)  # type: ignore[call-arg]
 hydrorel.msr("m.inp", magnitude=[7])  # type: ignore[arg-type]
-hydrorel.retrofit("m.inp", magnitude=7)  # type: ignore[call-arg]
+hydrorel.retrofit("m.inp", magnitude=7, budgit=2)  # type: ignore[call-arg]
