@@ -23,8 +23,8 @@ EPANET_STATES, MOST_MB = 5000, 2000
 FRESH_SEED = 99
 
 
-def points(figure):
-    return f"{100 * figure.mean:.2f} ± {100 * Z_95 * figure.standard_error:.2f}"
+def points(figure, digits=2):
+    return f"{100 * figure.mean:.{digits}f} ± {100 * Z_95 * figure.standard_error:.{digits}f}"
 
 
 def clear(one, other):
@@ -45,25 +45,38 @@ def hours():
         rows.append([name, f"{100 * mean:.2f} ± {100 * Z_95 * error:.2f}", points(found), f"{solves:.1f}"])
     print_table(["Network", "Mean of 24 runs, %", "Any hour, %", "Solves over one hour's"], rows)
 
-    options = {"model": published("epanetjs_uk"), "magnitude": 7}
-    plans = {time: hydrorel.retrofit(budget="10%", time=time, **options).pipes for time in ("any", "0", "12")}
-    gains = {
-        time: hydrorel.retrofit(
-            plan=pd.DataFrame({"pipe": plan}),
-            time="any",
-            seed=FRESH_SEED,
-            tolerance=0.0002,
-            max_states=10**6,
-            **options,
-        ).gain
-        for time, plan in plans.items()
-    }
+    rows, beats = [], []
+    for budget in ("2%", "5%", "10%"):
+        ours, *rivals = (
+            hydrorel.retrofit(published("epanetjs_uk"), magnitude=7, budget=budget, time=time).pipes
+            for time in ("any", "0", "12")
+        )
+        rows.append([budget, len(ours), f"{100 * gain_over_the_day(ours).mean:.2f}"])
+        for rival in rivals:
+            # Two plans differ by what their own pipes add to the shared ones, which has far less noise.
+            shared = sorted(set(ours) & set(rival))
+            one, other = (gain_over_the_day(plan, shared) for plan in (ours, rival))
+            lead = Mean(one.mean - other.mean, np.hypot(one.standard_error, other.standard_error))
+            rows[-1] += [len(shared), points(lead, digits=3)]
+            beats.append(clear(one, other))
     print()
-    print_table(
-        ["Plan for the hour", "Pipes", "Gain over all hours, points"],
-        [[time, len(plans[time]), points(gain)] for time, gain in gains.items()],
-    )
-    return all(agree) and clear(gains["any"], gains["0"]) and clear(gains["any"], gains["12"])
+    leads = "Shared with 0:00's", "Lead over it", "Shared with 12:00's", "Lead over it"
+    print_table(["Budget", "Pipes", "Gain, points", *leads], rows)
+    return all(agree) and all(beats)
+
+
+def gain_over_the_day(plan, done=()):
+    """On epanetjs_uk, from the pipes of a plan that are not done already."""
+    return hydrorel.retrofit(
+        published("epanetjs_uk"),
+        magnitude=7,
+        time="any",
+        plan=pd.DataFrame({"pipe": [pipe for pipe in plan if pipe not in done]}),
+        pipes=pd.DataFrame({"pipe": done, "repair_rate_per_km": 0}) if done else None,
+        seed=FRESH_SEED,
+        tolerance=2e-5,
+        max_states=2 * 10**6,
+    ).gain
 
 
 def city():

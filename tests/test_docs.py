@@ -11,7 +11,7 @@ import zipfile
 
 import pandas as pd
 import pytest
-from models import ELEVEN, ROOT, TWENTY, run, without_compiling
+from models import ROOT, TWENTY, run, without_compiling
 
 import hydrorel
 
@@ -24,12 +24,10 @@ import hydrorel
         ("docs/decisions.md", "magnitude fragility", "sweep.png"),
         ("docs/recovery.md", "crews", "schedule.png"),
         ("docs/sensitivity.md", "option", "tornado.png"),
-        ("docs/tutorial.md", "", "plan/pipes.geojson"),
     ],
 )
 def test_a_page_word_for_word(cli, capsys, monkeypatch, tmp_path, page, printed, written):
     monkeypatch.chdir(tmp_path)
-    shutil.copy(ELEVEN, "model.inp")
     text = (ROOT / page).read_text("utf-8")
     for language, block in re.findall(r"```(console|python)\n(.*?)```", text, re.DOTALL):
         if language == "python":
@@ -42,6 +40,28 @@ def test_a_page_word_for_word(cli, capsys, monkeypatch, tmp_path, page, printed,
             # A sample's last digits may move with SciPy's random numbers.
             assert re.sub(r"\d", "0", output).startswith(re.sub(r"\d", "0", shown))
     assert (tmp_path / written).stat().st_size
+
+
+def test_the_tutorial(cli, monkeypatch, tmp_path):
+    """With few states, so what is sampled is held to its first words, and the rest to the letter."""
+    monkeypatch.chdir(shutil.copytree(ROOT / "examples/register", tmp_path / "town"))
+    text = (ROOT / "docs/tutorial.md").read_text("utf-8")
+    few = {"msr": 256, "sensitivity": 64, "rank": 7000, "retrofit": 12_000, "recover": 16}
+    for language, block in re.findall(r"```(console|text|toml)\n(.*?)```", text, re.DOTALL):
+        if language == "toml":
+            with open("study.toml", "a") as file:
+                file.write(block)
+            continue
+        shown = block.splitlines()
+        if language == "console":
+            command, *words = shown.pop(0).removeprefix("$ hydrorel ").split()
+            quick = ["--max-states", few[command], "--workers", 1] if command in few else []
+            code, output, errors = cli(command, *words, *quick)
+            assert code == (2 if "Error: " in block else 0), errors
+        for line in shown:
+            words = re.match(r"[A-Za-z ]*?(?=  |[^A-Za-z ]|$)", line.strip())[0] if quick else line
+            assert words in output + errors
+    assert "WM-0008" in (tmp_path / "town/plan/pipes.geojson").read_text()
 
 
 @pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.stem)

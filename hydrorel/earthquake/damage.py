@@ -241,8 +241,8 @@ def _note_facilities(damage: Damage) -> None:
         return
     chances = damage.worst[-len(damage.facilities) :, 1]
     states = dict.fromkeys(facility.out_of_service for facility in damage.facilities if facility.is_shaken)
-    curves = f" By the HAZUS curves, that is from {' or '.join(states)} damage on." if states else ""
-    damage.notes.assumptions.append(f"Tanks and pumps fail with a probability of {span(chances)}.{curves}")
+    curves = f", from {' or '.join(states)} damage on by the HAZUS curves" if states else ""
+    damage.notes.assumptions.append(f"Tanks and pumps fail with a probability of {span(chances)}{curves}.")
     damage.notes.assumptions.append(OUTAGE_ASSUMPTION)
 
 
