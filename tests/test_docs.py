@@ -49,7 +49,7 @@ def test_the_tutorial(cli, monkeypatch, tmp_path):
     few = {"msr": 256, "sensitivity": 64, "rank": 7000, "retrofit": 12_000, "recover": 16}
     for language, block in re.findall(r"```(console|text|toml)\n(.*?)```", text, re.DOTALL):
         if language == "toml":
-            with open("study.toml", "a") as file:
+            with (tmp_path / "town/study.toml").open("a") as file:
                 file.write(block)
             continue
         shown = block.splitlines()
