@@ -59,8 +59,10 @@ def test_the_tutorial(cli, monkeypatch, tmp_path):
             code, output, errors = cli(command, *words, *quick)
             assert code == (2 if "Error: " in block else 0), errors
         for line in shown:
-            words = re.match(r"[A-Za-z ]*?(?=  |[^A-Za-z ]|$)", line.strip())[0] if quick else line
-            assert words in output + errors
+            if not quick:
+                assert line in output + errors
+            elif label := re.search("[A-Za-z]+( [A-Za-z]+)*", line):
+                assert label[0] in output + errors
     assert "WM-0008" in (tmp_path / "town/plan/pipes.geojson").read_text()
 
 
